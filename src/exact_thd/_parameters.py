@@ -1,0 +1,108 @@
+"""Turn what a caller passes into an exact number, or say what is wrong with it."""
+
+import ast
+import numbers
+import operator
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import sympy as sp
+
+Parameter: TypeAlias = int | float | str | Fraction | sp.Expr
+
+MAX_TEXT = 2000
+MAX_EXPONENT = 1000
+
+_OPERATORS = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+}
+
+
+def exact(value: Any, name: str, *, symbols: bool = False) -> sp.Expr:
+    """The real, finite number that ``value`` stands for; a float means the decimal it prints as.
+
+    >>> exact(0.1, "duty"), exact("pi/6", "angle")
+    (1/10, pi/6)
+    """
+    if isinstance(value, sp.Expr):
+        number = value.xreplace({f: _decimal(str(f), name) for f in value.atoms(sp.Float)})
+    elif isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
+        raise TypeError(f"{name} must be a real number, not {type(value).__name__}")
+    elif isinstance(value, numbers.Rational):
+        return sp.Rational(int(value.numerator), int(value.denominator))
+    elif isinstance(value, str):
+        number = _parse(value, name)
+    else:
+        return _decimal(str(value), name)
+    if number.has(sp.nan, sp.oo, -sp.oo, sp.zoo):
+        raise ValueError(f"{name} must be finite, not {value}")
+    if number.free_symbols:
+        if not symbols:
+            raise TypeError(f"{name} must be a number, not the symbolic {value}")
+    elif not number.is_real:
+        raise ValueError(f"{name} must be real, not {value}")
+    return number
+
+
+def exact_list(values: Any, name: str, *, limit: int, symbols: bool = False) -> list[sp.Expr]:
+    """Each of ``values`` made exact; more than ``limit`` of them are refused unread."""
+    if isinstance(values, str | bytes | dict | set) or not isinstance(values, Iterable):
+        raise TypeError(f"{name} must be a sequence of numbers, not {type(values).__name__}")
+    items = [value for _, value in zip(range(limit + 1), values, strict=False)]
+    if len(items) > limit:
+        raise ValueError(f"{name} may hold at most {limit:,} values")
+    return [exact(value, f"{name}[{i}]", symbols=symbols) for i, value in enumerate(items)]
+
+
+def whole(value: Any, name: str, low: int, high: int) -> int:
+    """``value`` as an integer from ``low`` to ``high``."""
+    number = exact(value, name)
+    if not number.is_Integer:
+        raise ValueError(f"{name} must be a whole number, not {value}")
+    if not low <= number <= high:
+        raise ValueError(f"{name} must be from {low:,} to {high:,}, not {value}")
+    return int(number)
+
+
+def _decimal(text: str, name: str) -> sp.Rational:
+    number = Decimal(text)
+    if not number.is_finite():
+        raise ValueError(f"{name} must be finite, not {text}")
+    if abs(number.adjusted()) > MAX_EXPONENT:
+        raise ValueError(f"{name} has a decimal exponent beyond ±{MAX_EXPONENT}: {text}")
+    return sp.Rational(*number.as_integer_ratio())
+
+
+def _parse(text: str, name: str) -> sp.Expr:
+    """Read decimals, ``pi``, ``sqrt()`` and the four operations. Nothing is ever executed."""
+    if len(text) > MAX_TEXT:
+        raise ValueError(f"{name} is longer than {MAX_TEXT:,} characters")
+    source = text.strip().replace("π", "pi").replace("−", "-")
+
+    def read(node: ast.expr) -> sp.Expr:
+        match node:
+            case ast.Constant(value=int() | float()):
+                return _decimal(ast.get_source_segment(source, node) or "", name)
+            case ast.Name(id="pi"):
+                return sp.pi
+            case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
+                return -read(operand) if isinstance(sign, ast.USub) else read(operand)
+            case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
+                return _OPERATORS[type(op)](read(left), read(right))
+            case ast.Call(func=ast.Name(id="sqrt"), args=[argument], keywords=[]):
+                return sp.sqrt(read(argument))
+        raise SyntaxError
+
+    try:
+        if "\0" in source or "#" in source:
+            raise SyntaxError
+        return read(ast.parse(source, mode="eval").body)
+    except (SyntaxError, ArithmeticError, RecursionError, MemoryError):
+        raise ValueError(
+            f"{name} must be a number such as 0.3, 1/3 or pi/6, not {text!r}"
+        ) from None
