@@ -1,0 +1,33 @@
+"use strict";
+
+// A link to a ledger entry opens its evidence.
+function openLinkedEntry() {
+  const entry = document.getElementById(location.hash.slice(1));
+  if (!entry?.matches("details.xt-entry")) return;
+  entry.open = true;
+  entry.scrollIntoView({ behavior: "instant" });
+}
+
+// Whatever is too wide for its box must scroll there, by keyboard too.
+function markScrollers() {
+  for (const formula of document.querySelectorAll("span.math:not(.xt-long)")) {
+    const block = formula.closest("p, li, dd, summary, figcaption");
+    if (block && !formula.closest("td") && formula.offsetWidth > block.clientWidth) {
+      formula.classList.add("xt-long");
+    }
+  }
+  for (const box of document.querySelectorAll("div.math, span.xt-long, .bd-article pre")) {
+    if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
+  }
+}
+
+addEventListener("hashchange", openLinkedEntry);
+addEventListener("resize", markScrollers);
+addEventListener("toggle", markScrollers, true);
+addEventListener("load", async () => {
+  await window.MathJax?.startup?.promise;
+  await document.fonts.ready;
+  markScrollers();
+  openLinkedEntry();
+  document.documentElement.dataset.typeset = "done";
+});

@@ -1,0 +1,156 @@
+"""Record a ledger entry at the place where the reader meets it."""
+
+import html
+import re
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from exact_thd.companion._output import RECORD_KEY, emit, inline, math, scroller, under_runner
+from exact_thd.companion.check import Check
+
+Entry = dict[str, Any]
+
+KINDS = {"eq": "equation", "table": "table", "fig": "figure", "claim": "claim"}
+SIGNS = {"reproduced": "✓", "redrawn": "✓", "qualified": "△", "corrected": "≠", "failed": "✗"}
+
+_ID = re.compile(rf"[a-z]+-({'|'.join(KINDS)})-([a-z0-9]+(?:-[a-z0-9]+)*)")
+_GLANCE = 48  # the longest value, in characters, that the closed line still shows
+
+
+@dataclass(frozen=True)
+class _Finding:
+    prints: str
+    holds: str
+    cause: str = ""
+    may_be_copy_error: bool = False
+    affects_design: bool = False
+
+
+class Correction(_Finding):
+    """Our copy ``prints`` a statement that fails, and another ``holds``. Both are sentences."""
+
+
+class Qualification(_Finding):
+    """What our copy ``prints`` is true only under the reading or condition that ``holds``."""
+
+
+def record(
+    id: str,
+    title: str,
+    *checks: Check,
+    finding: Correction | Qualification | None = None,
+    note: str = "",
+) -> None:
+    """Enter ``checks`` in the ledger under ``id``, and show the verdict as one line.
+
+    The verdict follows from the checks. Outside the book's runner, a failed entry raises
+    ``AssertionError``.
+    """
+    match = _ID.fullmatch(id)
+    if match is None:
+        raise ValueError(f"{id!r} is not of the form source-({'|'.join(KINDS)})-name")
+    if not any(check.expected for check in checks):
+        raise ValueError(f"{id} needs a check that is expected to agree")
+    if not all(check.method and check.computed for check in checks):
+        raise ValueError(f"{id} has a check with no method or no computed value")
+    disputed = not all(check.expected for check in checks)
+    if disputed and finding is None:
+        raise ValueError(f"{id} expects a disagreement, so it needs a finding")
+    if isinstance(finding, Correction) and not disputed:
+        raise ValueError(f"{id} is a correction, so a check must be expected to disagree")
+
+    kind = KINDS[match[1]]
+    if any(check.agrees != check.expected for check in checks):
+        verdict = "failed"
+    elif finding is not None:
+        verdict = "corrected" if isinstance(finding, Correction) else "qualified"
+    else:
+        verdict = "redrawn" if kind == "figure" else "reproduced"
+    sentences = [finding.prints, finding.holds, finding.cause] if finding else []
+    entry = {
+        "id": id,
+        "kind": kind,
+        "title": title,
+        "verdict": verdict,
+        "note": " ".join(filter(None, [*sentences, note])),
+        "may_be_copy_error": bool(finding and finding.may_be_copy_error),
+        "affects_design": bool(finding and finding.affects_design),
+        "prints": finding.prints if finding else "",
+        "holds": finding.holds if finding else "",
+        "cause": finding.cause if finding else "",
+        "checks": [asdict(check) for check in checks],
+    }
+    emit(_render(entry), f"{verdict}: {id}, {title}", {RECORD_KEY: entry})
+    if verdict == "failed" and not under_runner():
+        raise AssertionError("\n".join(failures(entry)))
+
+
+def failures(entry: Entry) -> list[str]:
+    """One line for each check whose outcome is not the declared one."""
+    return [
+        f"{entry['id']} [{check['label']}]: printed {check['printed']}, "
+        f"computed {check['computed']}; "
+        + ("they should agree" if check["expected"] else "they were expected to differ")
+        for check in entry["checks"]
+        if check["agrees"] != check["expected"]
+    ]
+
+
+def reference(entry: Entry) -> str:
+    """How the source names the entry, such as "Eq. (11)"; empty when it gives no number."""
+    name = entry["id"].split("-", 2)[2]
+    if not name.isdigit():
+        return ""
+    if entry["kind"] == "table":
+        return f"Table {'I' * int(name) if int(name) <= 3 else name}"
+    return {"equation": f"Eq. ({name})", "figure": f"Fig. {name}"}.get(entry["kind"], "")
+
+
+def heading(entry: Entry) -> str:
+    """The entry's reference and title, as HTML."""
+    name, title = reference(entry), inline(entry["title"])
+    return f"{name}: {title}" if name else title[:1].upper() + title[1:]
+
+
+def badge(verdict: str) -> str:
+    sign = f'<span aria-hidden="true">{SIGNS[verdict]}</span>'
+    return f'<span class="xt-verdict xt-{verdict}">{sign} {verdict}</span>'
+
+
+def _value(check: dict[str, Any], side: str) -> str:
+    return math(check[f"{side}_latex"]) if check[f"{side}_latex"] else inline(check[side])
+
+
+def _render(entry: Entry) -> str:
+    checks = entry["checks"]
+    lead = min(checks, key=lambda c: (c["agrees"] == c["expected"], c["agrees"]))
+    drawn = entry["kind"] == "figure" or entry["id"].startswith("beyond-")
+    stated = "expected" if drawn else "printed"
+    glance = []
+    if max(len(lead["printed"]), len(lead["computed"])) <= _GLANCE:
+        glance = [f"{stated} {_value(lead, 'printed')}", f"computed {_value(lead, 'computed')}"]
+    if len(checks) > 1 or not glance:
+        glance.append(f"{len(checks)} check{'s' * (len(checks) > 1)}")
+    rows = "".join(
+        f"<tr><td>{inline(check['label'])}<small>{inline(check['method'])}</small></td>"
+        f"<td>{_value(check, 'printed')}</td><td>{_value(check, 'computed')}</td>"
+        f"<td>{'✓ agrees' if check['agrees'] else '≠ differs'}"
+        f"{'' if check['agrees'] == check['expected'] else ', unexpectedly'}</td></tr>"
+        for check in checks
+    )
+    names = [
+        "Check and method",
+        "Expected" if drawn else "Printed or expected",
+        "Computed",
+        "Result",
+    ]
+    head = "".join(f'<th scope="col">{name}</th>' for name in names)
+    table = f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"
+    note = f"<p>{inline(entry['note'])}</p>" if entry["note"] else ""
+    return (
+        f'<details class="xt-entry" id="{html.escape(entry["id"])}">'
+        f'<summary>{badge(entry["verdict"])} <span class="xt-title">{heading(entry)}</span> '
+        f'<span class="xt-glance">{" · ".join(glance)}</span></summary>'
+        f"{note}{scroller(table, 'Evidence for ' + entry['id'])}"
+        f'<p class="xt-id">Ledger id <code>{entry["id"]}</code></p></details>'
+    )

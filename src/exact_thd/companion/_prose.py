@@ -1,0 +1,71 @@
+"""Sentences and equations whose numbers come from the computation."""
+
+import re
+import textwrap
+from typing import Any
+
+import sympy as sp
+from IPython.display import Markdown, display
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def say(text: str) -> None:
+    """Show Markdown ``text`` as a paragraph of the chapter."""
+    display(Markdown(textwrap.dedent(text).strip()))
+
+
+def literal(text: object) -> str:
+    """``text``, such as a reader's file name, made inert for use inside ``say``.
+
+    >>> literal("a*b")
+    'a&#42;b'
+    """
+    return re.sub(r"[^\w ]|_", lambda match: f"&#{ord(match[0])};", " ".join(str(text).split()))
+
+
+def number(value: Any, digits: int = 4) -> str:
+    """``value`` to ``digits`` significant digits, as plain text.
+
+    >>> number(14.0), number(-9.8559e-8, 3), number(20000)
+    ('14.00', '−9.86\\xa0×\\xa010⁻⁸', '20000')
+    """
+    value = float(value)
+    if value == 0 or value != value or abs(value) == float("inf"):
+        return f"{value:g}".replace("-0", "0")
+    mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
+    exponent = int(power)
+    if -4 <= exponent < 6:
+        text = f"{float(f'{mantissa}e{power}'):.{max(digits - 1 - exponent, 0)}f}"
+    else:
+        text = f"{mantissa}\u00a0×\u00a010{str(exponent).translate(_SUPERSCRIPTS)}"
+    return text.replace("-", "−")
+
+
+def percent(ratio: Any, digits: int = 4) -> str:
+    """A ratio as a percentage, to ``digits`` significant digits.
+
+    >>> percent(0.483426)
+    '48.34\\xa0%'
+    """
+    return f"{number(100 * float(ratio), digits)}\u00a0%"
+
+
+def latex(expression: Any) -> str:
+    return sp.latex(expression, ln_notation=True, inv_trig_style="full")
+
+
+def equation(*sides: Any, tag: object = None, relation: str = "=", stack: bool = False) -> None:
+    """Typeset ``sides`` joined by ``relation``, under the source's equation number ``tag``.
+
+    A side is a SymPy object, or a string of LaTeX for a name. With ``stack``, each side after
+    the second starts a new line.
+    """
+    first, *rest = (side if isinstance(side, str) else latex(side) for side in sides)
+    if stack:
+        lines = r" \\ ".join(f"&{relation} {side}" for side in rest)
+        body = rf"\begin{{aligned}} {first} {lines} \end{{aligned}}"
+    else:
+        body = f" {relation} ".join([first, *rest])
+    label = "" if tag is None else rf" \tag{{{tag}}}"
+    display(Markdown(f"$$\n{body}{label}\n$$"))

@@ -1,0 +1,50 @@
+"""A Sphinx extension that fits the theme to a site with no kernel and no outside requests."""
+
+from typing import Any
+
+from sphinx.application import Sphinx
+
+from exact_thd.publish._repository import launch_links
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_config_value("exact_thd_repository", "", "html")
+    # Mathematics inside HTML outputs is invisible to Sphinx, which would leave MathJax out.
+    app.set_html_assets_policy("always")
+    app.connect("html-page-context", _drop_unused_assets, priority=900)
+    app.connect("html-page-context", _set_buttons, priority=900)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def _drop_unused_assets(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
+) -> None:
+    """Thebe would run cells on a remote kernel, and its script is declared twice."""
+    for key in ("script_files", "css_files"):
+        context[key][:] = [
+            asset
+            for asset in context[key]
+            if "thebe" not in f"{asset.filename}{asset.attributes.get('body', '')}".lower()
+        ]
+
+
+def _set_buttons(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
+) -> None:
+    def link(url: str, tooltip: str, icon: str, text: str = "") -> dict[str, str]:
+        label = tooltip.lower().replace(" ", "-")
+        return {"type": "link", "url": url, "tooltip": tooltip, "icon": icon, "text": text} | {
+            "label": label
+        }
+
+    repository = app.config.exact_thd_repository
+    buttons = []
+    if context.get("page_source_suffix") == ".ipynb":
+        source = f"{page}.ipynb"
+        links = launch_links(repository, source) if repository else {}
+        buttons += [link(url, f"Open in {name}", "", name) for name, url in links.items()]
+        url = context["pathto"](f"_sources/{source}", 1)
+        buttons.append(link(url, "Download notebook", "fas fa-download"))
+    if repository:
+        buttons.append(link(f"https://github.com/{repository}", "Repository", "fab fa-github"))
+    context["header_buttons"] = buttons
