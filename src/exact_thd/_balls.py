@@ -45,6 +45,8 @@ def ball(number: sp.Expr, known: dict[sp.Expr, acb] | None = None) -> acb:
     """A ball around an exact number, with the ``known`` balls in place of its symbols."""
     if number.is_Rational:
         return acb(fmpq(number.p, number.q))
+    if number.is_Float:
+        return ball(sp.Rational(number))
     if number is sp.pi:
         return acb.pi()
     if number is sp.I:
@@ -120,8 +122,8 @@ def _roots(coefficients: tuple[sp.Expr, ...], bits: int) -> list[acb]:
         spread = (b * b - 4 * a * c).sqrt()
         return [(-b + spread) / (2 * a), (-b - spread) / (2 * a)]
     if all(c.is_Rational for c in coefficients):
-        found = fmpq_poly([fmpq(c.p, c.q) for c in coefficients]).complex_roots()
-        return [root for root, times in found for _ in range(times)]
+        counted: Any = fmpq_poly([fmpq(c.p, c.q) for c in coefficients]).complex_roots()
+        return [root for root, times in counted for _ in range(times)]
     found = []
     for part, times in sp.Poly(coefficients[::-1], sp.Dummy(), extension=True).sqf_list()[1]:
         with precision(4 * bits):

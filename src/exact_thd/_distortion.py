@@ -1,6 +1,7 @@
 """The THD and the harmonics of a wave behind a filter."""
 
 import math
+from contextlib import suppress
 from typing import Any, overload
 
 import mpmath
@@ -10,7 +11,8 @@ from flint import acb, arb, ctx
 
 from exact_thd._balls import START_BITS, ZERO_BITS, nearest_float, refine
 from exact_thd._corners import Corners
-from exact_thd._gain import Factor, response, squared_gain
+from exact_thd._formula import squared_thd
+from exact_thd._gain import Factor, order, response, squared_gain
 from exact_thd._parameters import whole
 from exact_thd._residues import harmonic_power
 from exact_thd._spectrum import Spectrum
@@ -109,8 +111,36 @@ def harmonics(wave: Wave, filter: Filter | None = None, *, count: int = 10) -> S
 
 
 def closed_form(wave: Wave, filter: Filter | None = None) -> sp.Expr:
-    """The THD as a SymPy expression."""
-    raise NotImplementedError
+    r"""The THD as an exact SymPy expression, in which the parameters may be symbols.
+
+    .. math:: \mathrm{THD}^2 = -\frac{1}{2 |c_1 H(1)|^2} \sum_p \mathop{\mathrm{res}}_{z=p}
+              |c_z H(z)|^2 \, \pi \cot \pi z
+
+    That is Blagouchine and Moreau's (44); oscillating terms take the kernel of (49) instead.
+    Poles that square roots cannot express are summed by a ``RootSum``.
+
+    A formula in symbols holds wherever poles do not meet. The band-pass formula holds for Q
+    below and above 1/2; at 1/2 it reads 0/0, so give ``bandpass("1/2")`` or take the limit. The
+    terms cancel deeply at high orders: beyond 100 digits, ``sympy.N`` needs a larger ``maxn``.
+    Limits: 32 corners, order 40, and 5,000 for the order times the square of the corners.
+
+    >>> from exact_thd import closed_form, filters, waves
+    >>> closed_form(waves.square())
+    sqrt(-1 + pi**2/8)
+    >>> closed_form(waves.sawtooth(), filters.butterworth(1))
+    sqrt(-pi*coth(pi) + pi**2/3)
+    """
+    corners, factors = _unpack(wave, filter)
+    size, poles = len(corners.jumps), order(factors)
+    if size > 32 or poles > 40 or size**2 * poles > 5000:
+        raise ValueError(
+            f"{size} corners and order {poles} are too much for a closed form, which allows 32 "
+            "corners, order 40, and 5,000 for order * corners**2; thd still gives the number"
+        )
+    _check_convergence(corners, factors)
+    with suppress(TypeError):  # Only numbers can be searched for a fundamental.
+        thd(wave, filter, up_to=2, digits=1)
+    return sp.sqrt(squared_thd(corners, factors)) if corners.jumps else sp.S.Zero
 
 
 def _unpack(wave: Wave, filter: Filter | None) -> tuple[Corners, tuple[Factor, ...]]:

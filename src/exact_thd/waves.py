@@ -156,7 +156,7 @@ def staircase(angles: Iterable[Parameter]) -> Wave:
         raise ValueError("angles must hold at least one angle")
     turn, quarter = 2 * sp.pi, sp.pi / 2
     up = [_within(angle, f"angles[{j}]", quarter) / turn for j, angle in enumerate(given)]
-    up.sort(key=cmp_to_key(lambda a, b: sign(a - b) or 0))
+    up.sort(key=cmp_to_key(_compare))
     half = [*up, *(HALF - t for t in reversed(up))]
     levels = [*range(len(up)), *range(len(up), 0, -1)]
     times = [*half, *(HALF + t for t in half)]
@@ -248,6 +248,10 @@ def _within(value: Parameter, name: str, high: sp.Expr) -> sp.Expr:
     if -1 in (sign(number), sign(high - number)):
         raise ValueError(f"{name} must be from 0 to {high}, not {value}")
     return number
+
+
+def _compare(a: sp.Expr, b: sp.Expr) -> int:
+    return sign(a - b) or 0
 
 
 def _lines(times: Sequence[sp.Expr], values: Sequence[sp.Expr]) -> Corners:

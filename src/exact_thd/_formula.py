@@ -1,0 +1,75 @@
+"""The THD of a filtered wave, written as a series for the symbolic residues to close."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations_with_replacement, product
+from typing import Any
+
+import sympy as sp
+
+from exact_thd._balls import sign
+from exact_thd._corners import Corners
+from exact_thd._gain import Factor, squared_gain
+from exact_thd._symbolic import Terms, Z, evaluate, lattice_sum, tidy
+
+
+def squared_thd(corners: Corners, factors: Sequence[Factor]) -> sp.Expr:
+    """The square of the THD of a wave that has corners."""
+    terms, gain = _pairs(corners), _rational(factors)
+    envelope = _rational([Factor(corners.denominator, -1)])
+    forms = [_fundamental_power(corners)]
+    if not corners.resonant:
+        by_pairs = evaluate(terms, 1) * envelope.subs(Z, 1)
+        halved = by_pairs.replace(sp.cos, lambda x: 1 - 2 * sp.sin(x / 2) ** 2)
+        forms += [sp.factor_terms(sp.expand(form)) for form in (by_pairs, halved)]
+    power = 2 * min(forms, key=sp.count_ops) * gain.subs(Z, 1)
+    if power == 0:
+        raise ValueError("there is no fundamental, so the THD is undefined")
+    shape = sp.Mul(*(f for f in sp.Mul.make_args(power) if f.has(sp.Add, sp.Function)))
+    terms = {key: weight * shape / power for key, weight in terms.items()}
+    # The formula is neater with the fundamental summed too, and 1 taken away at the end.
+    left_out = [0] * (not corners.odd_only) + [1, -1] * corners.resonant
+    parts = lattice_sum(terms, envelope * gain, left_out, odd=corners.odd_only)
+    if corners.resonant:
+        parts[0] = tidy(sp.expand_trig(parts[0] + shape))
+    ratio = sp.Add(*parts) / shape - 1
+    return sp.expand(ratio) if shape == 1 and len(parts) == 1 else ratio
+
+
+def _rational(factors: Sequence[Factor]) -> sp.Expr:
+    """The squared gain at frequency ``Z``, factor by factor."""
+    bases = (squared_gain([f._replace(power=1)], sp.S)(sp.I * Z) for f in factors)
+    return sp.Mul(*(sp.expand(base) ** f.power for base, f in zip(bases, factors, strict=True)))
+
+
+def _pairs(corners: Corners) -> Terms:
+    """``|c_z D(iz)|**2`` as a sum over pairs of corners. An odd-only wave needs half of them."""
+    copies = 2 if corners.odd_only else 1
+    period = 2 * sp.pi / copies
+    half = corners.jumps[: len(corners.jumps) // copies]
+    numerators = [(time, corners.numerator(jumps, sp.S)) for time, jumps in half]
+    terms: dict[tuple[int, Any, sp.Expr], sp.Expr] = defaultdict(int)
+    for (t, first), (u, second) in combinations_with_replacement(numerators, 2):
+        phi, weight = sp.expand(2 * sp.pi * (u - t)), copies**2 * (1 if t == u else 2)
+        folded = sign(phi.as_independent(sp.Symbol, as_Add=True)[0] - period / 2) == 1
+        for (i, a), (j, b) in product(enumerate(first), enumerate(second)):
+            trig = sp.sin if (i + j) % 2 else sp.cos
+            flip = folded and (trig is sp.sin) != corners.odd_only
+            if phi or trig is sp.cos:
+                turns = j + (i + j + 1) // 2 + flip
+                terms[i + j, trig, period - phi if folded else phi] += (
+                    (-1) ** turns * weight * a * b
+                )
+    return {key: weight for key, value in terms.items() if (weight := sp.expand(value))}
+
+
+def _fundamental_power(corners: Corners) -> sp.Expr:
+    def exp(x: sp.Expr) -> sp.Expr:
+        angle = sp.expand(x / sp.I)
+        return sp.cos(angle) + sp.I * sp.sin(angle)
+
+    real, imag = sp.expand(corners.integral(1, sp.S, exp)).as_independent(sp.I, as_Add=True)
+    parts = [real, sp.expand(imag / sp.I)]
+    if corners.resonant:
+        parts = [sp.expand_trig(part) for part in parts]
+    return sp.factor_terms(sum(tidy(part) ** 2 for part in parts))

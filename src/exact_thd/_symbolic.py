@@ -1,0 +1,247 @@
+r"""Sums of residues as real SymPy expressions.
+
+The real and imaginary parts of Blagouchine and Moreau's (49) sum ``cos(phi k) F(k)`` and
+``sin(phi k) F(k)`` for a rational ``F``. With ``u = pi z`` and ``trig`` either function,
+
+.. math:: \sum_k \mathrm{trig}(\phi k) F(k)
+          = -\sum_p \mathop{res}_{z=p} F(z) \, u' \, \mathrm{trig}(\phi z - u) / \sin u
+
+for ``0 <= phi <= 2 pi``. With ``u = pi (z - 1) / 2`` the sum is over odd ``k``, for ``phi <= pi``.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import sympy as sp
+from flint import acb, ctx
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
+
+from exact_thd._balls import ZERO_BITS, ball, refine, roots
+
+#: ``{(m, trig, phi): weight}`` stands for the sum of ``weight * z**m * trig(phi * z)``.
+Terms: TypeAlias = Mapping[tuple[int, Any, sp.Expr], sp.Expr]
+
+Z = sp.Dummy("z")
+_U, _V = sp.Dummy("u"), sp.Dummy("v")
+# A formal square root of -1. Its even powers give the mean over x ± iy, be x and y real or not.
+_J = sp.Dummy("j")
+
+
+class RootSum(sp.RootSum):
+    """SymPy's sum over the roots of a polynomial, which here evaluates to certain digits."""
+
+    def _eval_evalf(self, prec: int) -> sp.Expr | None:
+        def attempt() -> sp.Expr | None:
+            found = roots(tuple(self.poly.to_exact().all_coeffs()[::-1]))
+            total = sum((ball(self.fun.expr, {self.fun.variables[0]: r}) for r in found), acb(0))
+            if not total.is_finite() or (total.rel_accuracy_bits() < prec and ctx.prec < ZERO_BITS):
+                return None
+            parts = [(0, 0) if 0 in x else x.mid().man_exp() for x in (total.real, total.imag)]
+            real, imag = (sp.Float(int(m) * sp.S(2) ** int(e), precision=prec) for m, e in parts)
+            return real + sp.I * imag
+
+        return None if self.free_symbols else refine(attempt, prec + 64)
+
+
+def lattice_sum(
+    terms: Terms, rational: sp.Expr, left_out: Collection[int], *, odd: bool = False
+) -> list[sp.Expr]:
+    """Addends of the sum of ``terms * rational`` over all integers, or odd ones, but ``left_out``.
+
+    The first comes from the rational poles. Every integer pole must be left out.
+    """
+    top, bottom, poles = factorise(rational)
+    u = sp.pi * (Z - 1) / 2 if odd else sp.pi * Z
+    parts = [sp.S.Zero]
+    for k in left_out:
+        if count := poles.pop(Z - k, 0):
+            parts[0] -= _residue_on_integer(terms, top, bottom, k, count, u)
+        else:
+            parts[0] -= evaluate(terms, k) * top.eval(k) / bottom.eval(k)
+    for pole, count in poles.items():
+        parts.append(_residues(terms, top, bottom, pole, count, u))
+        if (Z - pole).is_Rational:
+            parts[0] += parts.pop()
+    return [tidy(parts[0]), *parts[1:]]
+
+
+def evaluate(terms: Terms, k: int) -> sp.Expr:
+    """The terms at ``z = k``."""
+    return sp.Add(*(weight * k**m * trig(phi * k) for (m, trig, phi), weight in terms.items()))
+
+
+def factorise(rational: sp.Expr) -> tuple[sp.Poly, sp.Poly, Counter[sp.Expr]]:
+    """The numerator, the denominator, and how often each monic irreducible factor divides that."""
+    numerator, denominator = rational.as_numer_denom()
+    bases, powers = zip(*(f.as_base_exp() if f.has(Z) else (f, 1)
+                          for f in sp.Mul.make_args(denominator)), strict=True)  # fmt: skip
+    (top, *factors), options = sp.parallel_poly_from_expr([numerator, *bases], Z, extension=True)
+    if options.domain.is_EX:  # Radicals mixed with π or symbols: each counts as a symbol.
+        top, *factors = sp.parallel_poly_from_expr([numerator, *bases], Z, composite=True)[0]
+    top, bottom, poles = top.to_field(), top.to_field().one, Counter[sp.Expr]()
+    for factor, power in zip(factors, powers, strict=True):
+        bottom *= factor ** int(power)
+        for part, times in factor.factor_list()[1]:
+            poles[part.monic().as_expr()] += times * int(power)
+    for pole in poles:
+        divisor = sp.Poly(pole, Z, domain=top.domain)
+        while poles[pole] and top.rem(divisor).is_zero:
+            top, bottom, poles[pole] = top.quo(divisor), bottom.quo(divisor), poles[pole] - 1
+    return top, bottom, +poles
+
+
+def _taylor(polynomial: sp.Poly, factor: sp.Poly, first: int, count: int) -> list[sp.Expr]:
+    """``count`` Taylor coefficients from number ``first`` on, at a root ``Z`` of ``factor``."""
+    orders = range(first, first + count)
+    return [polynomial.diff((Z, n)).rem(factor).as_expr() / sp.factorial(n) for n in orders]
+
+
+def _divide(top: Sequence[sp.Expr], bottom: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """The quotient of two truncated power series."""
+    quotient: list[sp.Expr] = []
+    for n, term in enumerate(top):
+        quotient.append((term - sum(q * bottom[n - j] for j, q in enumerate(quotient))) / bottom[0])
+    return quotient
+
+
+def _principal_parts(
+    terms: Terms, top: sp.Poly, bottom: sp.Poly, factor: sp.Poly, pole: int, count: int
+) -> dict[int, list[sp.Expr]]:
+    """For each ``m``, the first ``count`` Laurent coefficients of ``z**m * top / bottom``."""
+    below = _taylor(bottom, factor, pole, count)
+    return {
+        m: _divide(_taylor(top * Z**m, factor, 0, count), below) for m in {m for m, *_ in terms}
+    }
+
+
+def _residue_on_integer(
+    terms: Terms, top: sp.Poly, bottom: sp.Poly, k: int, pole: int, u: sp.Expr
+) -> sp.Expr:
+    """The residue where the kernel's pole joins one of order ``pole``."""
+    rate, count = u.diff(Z), pole + 1
+    laurent = _principal_parts(terms, top, bottom, sp.Poly(Z - k, Z), pole, count)
+    sinc = [sp.cos(n * sp.pi / 2) * rate**n / sp.factorial(n + 1) for n in range(count)]
+    total = sp.S.Zero
+    for (m, trig, phi), weight in terms.items():
+        wave = [trig(sp.expand(phi * k + n * sp.pi / 2)) * (phi - rate) ** n / sp.factorial(n)
+                for n in range(count)]  # fmt: skip
+        total += weight * sum(
+            a * b for a, b in zip(laurent[m], _divide(wave, sinc)[::-1], strict=True)
+        )
+    return total
+
+
+def _residues(
+    terms: Terms, top: sp.Poly, bottom: sp.Poly, pole: sp.Expr, count: int, u: sp.Expr
+) -> sp.Expr:
+    """Minus the sum of the residues at all roots of the irreducible ``pole``."""
+    factor, rate = sp.Poly(pole, Z, domain=top.domain), u.diff(Z)
+    laurent = _principal_parts(terms, top, bottom, factor, count, count)
+    places = list(_radicals(factor))
+    if places:
+        laurent = {m: [_reduce(a, factor) for a in series] for m, series in laurent.items()}
+    kernels: dict[sp.Expr, sp.Expr] = defaultdict(int)
+    for (m, trig, phi), weight in terms.items():
+        kernel = -rate * (sp.cot(_U) if phi == 0 else trig(_V) * sp.csc(_U))
+        for n, coefficient in enumerate(reversed(laurent[m]), 1):
+            kernels[sp.expand(phi * Z - u)] += weight * coefficient * kernel
+            kernel = sp.expand(rate * kernel.diff(_U) + (phi - rate) * kernel.diff(_V)) / n
+
+    def at(x: sp.Expr, y: sp.Expr, scale: sp.Dummy) -> tuple[sp.Expr, sp.Expr]:
+        """The residue at ``x + jy``, and the real denominator that ``scale`` is the inverse of."""
+        a, b = sp.expand(u.subs(Z, x)), sp.expand(rate * y)
+        if b == 0 or (2 * a / sp.pi).is_Integer:
+            cot, csc, norm = sp.cot(a + sp.I * b), 1 / sp.sin(a + sp.I * b), sp.S.One
+            cot, csc = (f.subs(sp.I, _J) if b else f for f in (cot, csc))
+        else:
+            cot, norm = (
+                scale * (sp.sin(2 * a) - _J * sp.sinh(2 * b)),
+                sp.cosh(2 * b) - sp.cos(2 * a),
+            )
+            csc = 2 * scale * (sp.sin(a) * sp.cosh(b) - _J * sp.cos(a) * sp.sinh(b))
+        total = sp.S.Zero
+        for v, kernel in kernels.items():
+            c, d = sp.expand(v.subs(Z, x)), sp.expand(v.diff(Z) * y)
+            total += kernel.xreplace({
+                Z: x + _J * y, sp.cot(_U): cot, sp.csc(_U): csc,
+                sp.cos(_V): sp.cos(c) * sp.cosh(d) - _J * sp.sin(c) * sp.sinh(d),
+                sp.sin(_V): sp.sin(c) * sp.cosh(d) + _J * sp.cos(c) * sp.sinh(d),
+            })  # fmt: skip
+        return total, norm
+
+    if not places:
+        body = sp.factor_terms(at(Z, sp.S.Zero, _J)[0])
+        z = Z if "z" in map(str, body.free_symbols | pole.free_symbols) else sp.Symbol("z")
+        outside, inside = body.as_independent(Z, as_Add=False)
+        return outside * RootSum(pole.subs(Z, z), sp.Lambda(z, inside.subs(Z, z)), z)
+    scale, sums = sp.Dummy(), defaultdict[sp.Expr, sp.Expr](int)
+    for x, y in places:
+        residue, norm = at(x, y, scale)
+        for term in sp.Add.make_args(_multiply_out(residue)):
+            rest, n = term.as_coeff_exponent(_J)
+            rest, depth = rest.as_coeff_exponent(scale)
+            sums[norm**depth] += rest * sp.cos(n * sp.pi / 2) * (2 if y else 1)
+    return sp.Add(*(tidy(numerator) / norm for norm, numerator in sums.items()))
+
+
+def _reduce(coefficient: sp.Expr, factor: sp.Poly) -> sp.Expr:
+    """A rational function of a root of ``factor``, as a polynomial in that root."""
+    top, bottom = (sp.Poly(p, Z, domain=factor.domain) for p in coefficient.as_numer_denom())
+    return (top * bottom.invert(factor)).rem(factor).as_expr()
+
+
+def _radicals(factor: sp.Poly) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """``(x, y)`` for each pair of roots ``x ± iy``, or single root ``x``, if square roots do."""
+    degree, zero = factor.degree(), sp.S.Zero
+    center = -factor.nth(degree - 1) / degree
+    c = factor.shift(center).all_coeffs()[::-1]
+    squares = [-c[0]] if degree == 2 else []
+    if degree == 1:
+        yield center, zero
+    elif degree == 4 and c[1] == 0:
+        discriminant = sp.factor(c[2] ** 2 - 4 * c[0])
+        if sp.posify(discriminant)[0].is_positive:
+            squares = [(side * _sqrt(discriminant) - c[2]) / 2 for side in (1, -1)]
+        else:
+            x, y = (_sqrt(_sqrt(c[0]) / 2 + side * c[2] / 4) for side in (-1, 1))
+            yield from ((center + x, y), (center - x, y))
+    for square in squares:
+        if sp.posify(square)[0].is_negative:
+            yield center, _sqrt(-square)
+        else:
+            yield from ((center + side * _sqrt(square), zero) for side in (1, -1))
+
+
+def _sqrt(square: sp.Expr) -> sp.Expr:
+    """A square root of either sign, with square factors taken outside."""
+    outside = inside = sp.S.One
+    for base, power in (f.as_base_exp() for f in sp.Mul.make_args(sp.factor(square))):
+        half = sp.floor(power / 2) if power.is_Integer and base.free_symbols else 0
+        outside, inside = outside * base**half, inside * base ** (power - 2 * half)
+    return outside * sp.sqrtdenest(sp.sqrt(sp.factor_terms(sp.expand(inside))))
+
+
+def _multiply_out(expression: sp.Expr) -> sp.Expr:
+    """Expand the products, but leave functions, roots and denominators as they are."""
+    whole = expression.atoms(sp.Function) | {
+        p
+        for p in expression.atoms(sp.Pow)
+        if p.base.is_Add and not (p.exp.is_Integer and p.exp > 0)
+    }
+    names = {part: sp.Dummy() for part in whole}
+    return sp.expand(expression.xreplace(names)).xreplace({v: k for k, v in names.items()})
+
+
+def tidy(expression: sp.Expr) -> sp.Expr:
+    """Gather the terms that hold the same trigonometric functions."""
+    expanded = _multiply_out(expression)
+    sines = {sp.cos(*c.args) ** 2: 1 - sp.sin(*c.args) ** 2 for c in expanded.atoms(sp.cos)}
+    forms = (sp.Add.make_args(form) for form in (expanded, _multiply_out(expanded.xreplace(sines))))
+    groups: dict[sp.Expr, sp.Expr] = defaultdict(int)
+    for term in min(forms, key=len):
+        plain, rest = term.as_independent(TrigonometricFunction, HyperbolicFunction, as_Add=False)
+        groups[rest] += plain
+    tidied = (rest * (sp.factor(c) if c.free_symbols else c) for rest, c in groups.items())
+    return sp.factor_terms(sp.Add(*tidied))

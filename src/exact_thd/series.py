@@ -1,0 +1,158 @@
+"""Infinite series in closed form, by residues."""
+
+from collections import defaultdict
+from typing import Any
+
+import sympy as sp
+
+from exact_thd._gain import degree_bound
+from exact_thd._parameters import exact, whole
+from exact_thd._symbolic import Z, factorise, lattice_sum, tidy
+
+__all__ = ["residue_sum"]
+
+_MAX_DEGREE, _MAX_ANGLES, _MAX_START = 100, 100, 1000
+
+
+def residue_sum(summand: sp.Expr, n: sp.Symbol, start: int | None = None) -> sp.Expr:
+    r"""The sum over all integers ``n``, or from ``start`` up. Blagouchine and Moreau, eq. (49).
+
+    .. math:: \sum_n e^{i \alpha n} F(n) = -\pi \sum_p \mathop{\mathrm{res}}_{z=p}
+              \frac{F(z) \, e^{i (\alpha - \pi) z}}{\sin \pi z}, \quad 0 \le \alpha \le 2 \pi
+
+    ``summand`` is built by sums, products and powers from rational functions of ``n`` (of degree
+    up to 100), ``(-1)**n``, ``exp(I*a*n)``, ``sin(a*n)`` and ``cos(a*n)``. A term that reads 0/0
+    counts as its limit. With ``start`` (within ±1,000) the summand must be symmetric about an
+    integer or a half-integer, since residues only ever sum both tails together.
+
+    A symbol in a pole is taken to keep it off the integers and apart from the other poles. For a
+    symbol in an angle, the result holds from 0 up until some angle of the expanded summand meets
+    a multiple of 2π: ``0 < a < 2*pi`` for ``cos(a*n)``, ``0 < a < pi`` for its square, and
+    ``-pi < a < pi`` for ``(-1)**n * cos(a*n)``.
+
+    >>> from sympy.abc import a, n
+    >>> from exact_thd import series
+    >>> series.residue_sum(1 / n**2, n, start=1)
+    pi**2/6
+    >>> series.residue_sum(1 / (n**2 + a**2), n)
+    pi*coth(pi*a)/a
+    """
+    if not isinstance(n, sp.Symbol):
+        raise TypeError(f"n must be a SymPy symbol, not {type(n).__name__}")
+    if not isinstance(summand, sp.Expr | int):
+        raise TypeError(f"summand must be a SymPy expression, not {type(summand).__name__}")
+    first = None if start is None else whole(start, "start", -_MAX_START, _MAX_START)
+    f = sp.S(summand)
+    f = f.xreplace({n: Z, **{x: exact(x, "summand") for x in f.atoms(sp.Float)}})
+    if f.has(sp.nan, sp.oo, -sp.oo, sp.zoo):
+        raise ValueError(f"summand must be finite, not {summand}")
+    parts = _real_parts(f)
+    if not parts:
+        return sp.S.Zero
+
+    bottom = sp.lcm_list([part.as_numer_denom()[1] for part in parts.values()])
+    degree = sp.degree(bottom, Z)
+    terms: dict[tuple[int, Any, sp.Expr], sp.Expr] = {}
+    for (trig, phi), part in parts.items():
+        top = sp.Poly(sp.cancel(part * bottom), Z)
+        if top.degree() > degree - (2 if phi == 0 else 1):
+            raise ValueError(f"the sum of {summand} diverges: its terms do not fall fast enough")
+        terms |= {(m, trig, phi): weight for (m,), weight in top.terms()}
+    left_out = {int(Z - pole) for pole in factorise(1 / bottom)[2] if (Z - pole).is_Integer}
+    if first is not None:
+        mirror = -2 * sp.Poly(bottom, Z).monic().nth(degree - 1) / degree
+        if not mirror.is_Integer or not _is_symmetric(parts, mirror):
+            raise ValueError(
+                f"residues cannot close the sum of {summand} from {start}: the summand is not "
+                "symmetric about an integer or a half-integer"
+            )
+        if abs(mirror) > 2 * _MAX_START:
+            raise ValueError(f"summand's centre of symmetry must lie within ±{_MAX_START:,}")
+        left_out |= {*range(int(mirror) - first + 1, first), *range(first, int(mirror) - first + 1)}
+    singles = [_term(f, k) for k in sorted(left_out) if first is None or k >= first]
+    plain, *others = lattice_sum(terms, 1 / bottom / (1 if first is None else 2), left_out)
+    return sp.Add(tidy(sp.Add(plain, *singles)), *others)
+
+
+def _exponentials(f: sp.Expr) -> dict[sp.Expr, sp.Expr]:
+    """``{phi: F}``, with ``F`` rational, such that ``f`` is the sum of ``exp(I*phi*Z) * F``."""
+    if f.is_rational_function(Z):
+        if degree_bound(f, Z) > _MAX_DEGREE:
+            raise ValueError(f"summand's degree may be at most {_MAX_DEGREE}")
+        return {sp.S.Zero: f}
+    base, power = f.as_base_exp()
+    total: dict[sp.Expr, sp.Expr] = defaultdict(int)
+    if f.is_Add:
+        for phi, part in (item for term in f.args for item in _exponentials(term).items()):
+            total[phi] += part
+    elif f.is_Mul or (power.is_Integer and 1 < power <= _MAX_ANGLES):
+        head, tail = f.as_two_terms() if f.is_Mul else (base, base ** (power - 1))
+        others = _exponentials(tail).items()
+        for phi, a in _exponentials(head).items():
+            for psi, b in others:
+                total[phi + psi] += a * b
+    elif isinstance(f, sp.sin | sp.cos):
+        up, down = (sp.exp(side * sp.I * f.args[0], evaluate=False) for side in (1, -1))
+        weights = (sp.S.Half, sp.S.Half) if isinstance(f, sp.cos) else (-sp.I / 2, sp.I / 2)
+        for weight, wave in zip(weights, (up, down), strict=True):
+            total |= {phi: weight * part for phi, part in _exponentials(wave).items()}
+    else:
+        angle = sp.expand(power * sp.log(base) / sp.I)
+        phi, offset = angle.diff(Z), angle.subs(Z, 0)
+        if phi.has(Z, sp.I):
+            raise ValueError(
+                "residues cannot close this sum: summand may hold only rational functions, sines, "
+                f"cosines and powers of modulus 1, not {f.xreplace({Z: sp.Symbol('n')})}"
+            )
+        total[phi] = sp.cos(offset) + sp.I * sp.sin(offset)
+    if len(total) > _MAX_ANGLES:
+        raise ValueError(f"summand may expand to at most {_MAX_ANGLES} different angles")
+    return total
+
+
+def _real_parts(f: sp.Expr) -> dict[tuple[Any, sp.Expr], sp.Expr]:
+    """``{(trig, phi): F}``, such that on the integers ``f`` is the sum of ``trig(phi*Z) * F``."""
+    parts: dict[tuple[Any, sp.Expr], sp.Expr] = defaultdict(int)
+    for angle, part in _exponentials(f).items():
+        fixed, free = angle.as_independent(sp.Symbol, as_Add=True)
+        fixed -= 2 * sp.pi * sp.ceiling(fixed / (2 * sp.pi) - sp.S.Half)
+        if fixed in (0, sp.pi):
+            trend = sp.posify(free)[0]
+            side = -1 if trend.is_negative else 1 if trend.is_nonnegative else None
+            if side is None:  # An angle such as a - b may have either sign.
+                side, free = sp.sign(free), sp.Abs(free)
+            else:
+                free *= side
+        else:
+            side = sp.sign(fixed)
+            fixed, free = side * fixed, side * free
+        parts[sp.cos, fixed + free] += part
+        if fixed + free not in (0, sp.pi):
+            parts[sp.sin, fixed + free] += sp.I * side * part
+    return {key: part for key, value in parts.items() if (part := sp.cancel(value))}
+
+
+def _is_symmetric(parts: dict[tuple[Any, sp.Expr], sp.Expr], mirror: sp.Expr) -> bool:
+    """Whether the summand has the same value at ``Z`` and at ``mirror - Z``."""
+    for phi in {phi for _, phi in parts}:
+        a, b = (parts.get((trig, phi), sp.S.Zero) for trig in (sp.cos, sp.sin))
+        c, s = sp.cos(phi * mirror), sp.sin(phi * mirror)
+        for gap in (
+            (a * c + b * s).subs(Z, mirror - Z) - a,
+            (a * s - b * c).subs(Z, mirror - Z) - b,
+        ):
+            top = sp.Poly(gap.as_numer_denom()[0], Z)
+            if any(sp.simplify(sp.expand(x.rewrite(sp.exp))) != 0 for x in top.coeffs()):
+                return False
+    return True
+
+
+def _term(f: sp.Expr, k: int) -> sp.Expr:
+    """The summand at ``k``, or its limit there with signs such as ``(-1)**n`` held fixed."""
+    f = f.replace(lambda x: x.is_Pow and x.base == -1, lambda x: x.subs(Z, k))
+    top, bottom = f.as_numer_denom()
+    while sp.expand(bottom.subs(Z, k)) == 0:
+        if sp.simplify(top.subs(Z, k)) != 0:
+            raise ValueError(f"summand has a pole at {k}, which is one of the integers summed")
+        top, bottom = top.diff(Z), bottom.diff(Z)
+    return top.subs(Z, k) / bottom.subs(Z, k)
