@@ -37,6 +37,7 @@ sphinx:
       logo:
         text: Exact THD
         alt_text: ""
+      navbar_persistent: []
       search_bar_text: Search the book
       pygments_light_style: a11y-high-contrast-light
       pygments_dark_style: a11y-high-contrast-dark

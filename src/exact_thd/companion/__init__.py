@@ -4,6 +4,7 @@ Importing this package also sets the book's Matplotlib style.
 """
 
 from exact_thd.companion import check
+from exact_thd.companion._data import data_file
 from exact_thd.companion._explorer import Choice, Slider, explore
 from exact_thd.companion._figures import figure
 from exact_thd.companion._ledger import Correction, Qualification, record
@@ -23,6 +24,7 @@ __all__ = [
     "Slider",
     "Table",
     "check",
+    "data_file",
     "equation",
     "explore",
     "figure",

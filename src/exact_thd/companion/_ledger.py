@@ -150,7 +150,7 @@ def _render(entry: Entry) -> str:
     return (
         f'<details class="xt-entry" id="{html.escape(entry["id"])}">'
         f'<summary>{badge(entry["verdict"])} <span class="xt-title">{heading(entry)}</span> '
-        f'<span class="xt-glance">{" · ".join(glance)}</span></summary>'
+        f'<span class="xt-glance"><span>{" ·</span> <span>".join(glance)}</span></span></summary>'
         f"{note}{scroller(table, 'Evidence for ' + entry['id'])}"
         f'<p class="xt-id">Ledger id <code>{entry["id"]}</code></p></details>'
     )

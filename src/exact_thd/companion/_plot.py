@@ -1,8 +1,7 @@
 """A light plot for explorers, drawn once in Python as SVG that stretches to any width.
 
-A Matplotlib frame is too slow and too large for
-precomputing every setting of several controls. Here text keeps its size on a phone, and colours
-are CSS classes that follow dark mode.
+Matplotlib's frames are too slow and too large to precompute for every setting of several
+controls. Here text also keeps its size on a phone, and colours follow dark mode.
 """
 
 from dataclasses import dataclass
@@ -148,8 +147,9 @@ class Plot(View):
 
     def _fragments(self) -> list[str]:
         title = escape(self._title)
+        layout = " xt-wide" if self._wide else " xt-equal" * self._equal
         return [
-            f'<div class="xt-plot{" xt-wide" * self._wide}"><p class="xt-heading">{title}</p>'
+            f'<div class="xt-plot{layout}"><p class="xt-heading">{title}</p>'
             f'<p class="xt-legend">{"".join(self._keys)}</p>',
             _frame(title, self._x, self._y, self._equal),
             *self._paths,

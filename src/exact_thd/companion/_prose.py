@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 from IPython.display import Markdown, display
+from sympy.printing.latex import LatexPrinter
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -51,8 +52,17 @@ def percent(ratio: Any, digits: int = 4) -> str:
     return f"{number(100 * float(ratio), digits)}\u00a0%"
 
 
+class _Printer(LatexPrinter):
+    """Opens a sum with a positive term where there is one, as people write it."""
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: str | None = None) -> list[sp.Expr]:
+        terms = list(super()._as_ordered_terms(expr, order))
+        first = next((i for i, t in enumerate(terms) if not t.could_extract_minus_sign()), 0)
+        return [terms.pop(first), *terms]
+
+
 def latex(expression: Any) -> str:
-    return sp.latex(expression, ln_notation=True, inv_trig_style="full")
+    return str(_Printer({"ln_notation": True, "inv_trig_style": "full"}).doprint(expression))
 
 
 def equation(*sides: Any, tag: object = None, relation: str = "=", stack: bool = False) -> None:

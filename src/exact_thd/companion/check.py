@@ -170,7 +170,7 @@ def _mp(value: Any) -> Any:
 def _numeric(values: Any, label: str, fast: bool) -> Any:
     if fast and np.size(values) and np.asarray(values).dtype != object:
         array = np.ravel(values) * 1.0
-        finite = np.isfinite(array).all()
+        finite = bool(np.isfinite(array).all())
     else:
         array = np.array([_mp(value) for value in _flat(values, label)], dtype=object)
         finite = all(map(mpmath.isfinite, array))

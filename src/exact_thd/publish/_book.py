@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-PACKAGE = Path(__file__).resolve().parents[1]
+from exact_thd.companion._data import SHIPPED_BOOKS
 
 
 class BookError(Exception):
@@ -23,7 +23,7 @@ class Book:
     @classmethod
     def find(cls) -> "Book":
         """The book in the current folder, else the one that came with the library."""
-        for root in (Path.cwd(), PACKAGE / "_book", PACKAGE.parents[1]):
+        for root in (Path.cwd(), *SHIPPED_BOOKS):
             if (root / "_toc.yml").is_file() and (root / "book/entries.yml").is_file():
                 return cls(root)
         raise ValueError("no book is in this folder, and none was installed with the library")

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from exact_thd import __version__
-from exact_thd.publish._book import PACKAGE
+from exact_thd.companion._data import PACKAGE
 
 _REPORTED = ["python-flint", "sympy", "mpmath", "numpy", "scipy", "matplotlib", "papermill"]
 

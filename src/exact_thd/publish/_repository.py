@@ -50,7 +50,7 @@ def launch_links(repository: str, page: str) -> dict[str, str]:
     }
 
 
-def download(source: Path, page: str, repository: str) -> bytes:
+def download(source: Path, repository: str) -> bytes:
     """The page as its author wrote it. With an address, a notebook sets itself up in Colab."""
     if not repository or source.suffix != ".ipynb":
         return source.read_bytes()
@@ -58,9 +58,7 @@ def download(source: Path, page: str, repository: str) -> bytes:
     setup = (
         "import sys\n\n"
         'if "google.colab" in sys.modules:\n'
-        f"    !git clone --quiet --depth 1 https://github.com/{repository} /content/exact-thd\n"
-        '    %pip install --quiet "/content/exact-thd[plot]"\n'
-        f"    %cd -q /content/exact-thd/{page.rpartition('/')[0]}"
+        f'    %pip install --quiet "exact-thd @ git+https://github.com/{repository}"'
     )
     cell = {"cell_type": "code", "id": "install", "metadata": {}, "source": setup}
     notebook["cells"].insert(0, cell | {"execution_count": None, "outputs": []})

@@ -55,7 +55,7 @@ def rendered(book: Book, builder: str) -> Iterator[Path]:
         mirror(files, work / "stage")
         site = _sphinx(work, builder, _layout(files))
         (site / "ledger.json").write_text(json.dumps(ledger, indent=1) + "\n", "utf-8")
-        sources = {page: download(book.root / page, page, repository) for page in book.pages()}
+        sources = {page: download(book.root / page, repository) for page in book.pages()}
         mirror(sources, site / "_sources")
         yield site
 

@@ -7,7 +7,8 @@ from typing import Any
 
 import yaml
 
-from exact_thd.publish._book import PACKAGE, Book
+from exact_thd.companion._data import PACKAGE
+from exact_thd.publish._book import Book
 from exact_thd.publish._reports import fill
 from exact_thd.publish._runner import Run
 

@@ -1,0 +1,120 @@
+"""Every page of the built site, as a browser shows it."""
+
+import json
+import re
+from functools import cache
+from html.parser import HTMLParser
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from exact_thd.publish._book import Book
+
+pytestmark = pytest.mark.browser
+
+BOOK = Book(Path(__file__).resolve().parents[2])
+PAGES = [Path(page).with_suffix(".html").as_posix() for page in BOOK.pages()]
+
+PROSE = """() => {
+    const copy = document.querySelector("article.bd-article").cloneNode(true);
+    const notProse = "mjx-container, pre, code, script, style, .sig";
+    copy.querySelectorAll(notProse).forEach((element) => element.remove());
+    return copy.textContent;
+}"""
+# MathJax draws an unknown command in red, and goes on.
+FAILED_MATHEMATICS = "mjx-merror, mjx-mtext[style*='color: red']"
+UNFOLD = "document.querySelectorAll('article details').forEach((fold) => (fold.open = true))"
+OVERFLOW = """() => [document.documentElement, document.querySelector(".bd-article-container")]
+    .map((box) => box.scrollWidth - box.clientWidth)"""
+
+
+def serious_findings(page, rules=None):
+    options = {"resultTypes": ["violations"]} | ({"runOnly": rules} if rules else {})
+    violations = Axe().run(page, "article.bd-article", options).response["violations"]
+    return [
+        (violation["id"], node["html"][:150], node["failureSummary"])
+        for violation in violations
+        if violation["impact"] in ("serious", "critical")
+        for node in violation["nodes"][:3]
+    ]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page(visit, name):
+    page = visit(name)
+    assert page.locator(FAILED_MATHEMATICS).all_text_contents() == []
+    assert (
+        re.findall(r".{0,30}(?:\$|\\[a-zA-Z(\[]|\*\*|\{\w+\}`).{0,30}", page.evaluate(PROSE)) == []
+    )
+    page.locator("article details").evaluate_all("all => all.slice(0, 8).map(d => d.open = true)")
+    assert serious_findings(page) == []
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    assert serious_findings(page, ["color-contrast"]) == []
+
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.evaluate(UNFOLD)
+    page.evaluate("markScrollers()")
+    assert page.evaluate(OVERFLOW) == [0, 0]
+    assert serious_findings(page, ["scrollable-region-focusable"]) == []
+
+
+class Targets(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.ids, self.links = set(), set()
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        for key, value in attributes:
+            if key == "id":
+                self.ids.add(value)
+            elif key in ("href", "src") and value and not value.startswith("data:"):
+                self.links.add(value)
+
+
+def test_no_link_is_broken(site):
+    targets = cache(Targets)
+    links = [(site / name, link) for name in PAGES for link in targets(site / name).links]
+    ledger = json.loads((site / "ledger.json").read_text("utf-8"))
+    links += [(site / "index.html", entry["page"]) for entry in ledger["entries"]]
+    broken = []
+    for page, link in links:
+        url = urlsplit(link)
+        if url.scheme:
+            continue
+        path = (page.parent / unquote(url.path)).resolve() if url.path else page
+        there = path.is_file() and path.is_relative_to(site)
+        if not there or (url.fragment and unquote(url.fragment) not in targets(path).ids):
+            broken.append((page.name, link))
+    assert broken == []
+
+
+def test_search_finds_a_chapter(visit):
+    page = visit("search.html?q=Butterworth")
+    page.wait_for_selector("#search-results a[href*='sawtooth']")
+    assert page.locator("#search-results li").count() > 3
+
+
+def test_a_link_from_the_errata_opens_the_evidence(visit):
+    page = visit("book/reproducibility/errata.html")
+    page.locator("#erratum-blagouchine-table-1 a").click()
+    page.wait_for_selector("#blagouchine-table-1[open]")
+    assert page.locator("#blagouchine-table-1 tbody tr").count() >= 75
+
+
+def test_a_notebook_downloads_ready_to_run(visit):
+    page = visit("book/blagouchine/pulse.html")
+    link = page.locator("a.btn-download-notebook").evaluate("a => a.href")
+    cells = page.request.get(link).json()["cells"]
+    assert any("parameters" in cell["metadata"].get("tags", []) for cell in cells)
+    assert not any(cell.get("outputs") for cell in cells)
+
+
+def test_the_contents_open_on_a_phone(visit):
+    page = visit("book/intro.html", viewport={"width": 390, "height": 800})
+    page.locator(".bd-header-article .primary-toggle").click()
+    page.locator(".bd-sidebar-primary a[href*='errata']:visible").click(timeout=20_000)
+    page.wait_for_url("**/errata.html")
+    assert "Errata" in page.title()
