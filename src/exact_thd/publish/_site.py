@@ -93,7 +93,8 @@ def _sphinx(work: Path, builder: str, layout: str) -> Path:
     # Sphinx warns of a page only when it reads it, so a build that fails must not be resumed.
     stamp.unlink(missing_ok=True)
     progress("Writing the pages")
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    program = "import exact_thd.publish; from jupyter_book.cli.main import main; main()"
+    command = [sys.executable, "-P", "-c", program, "build"]
     command += [str(work / "stage"), "--path-output", str(output), "--builder", builder]
     result = subprocess.run(
         [*command, "-W", "-n", "--keep-going", "-q"],
