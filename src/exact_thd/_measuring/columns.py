@@ -1,0 +1,149 @@
+"""What the columns of a table mean: which is time, in what unit, and which are channels."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+import numpy as np
+
+from exact_thd._measuring.records import Floats
+from exact_thd._measuring.table import Table
+
+TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
+_SPELLINGS = [("milli", "m"), ("micro", "u"), ("nano", "n"), ("pico", "p"), ("μ", "u")]
+_TIME = re.compile(r"time|second|zeit|temps|tempo|tiempo|(?<![a-z(])(t|x|sec)(?![a-z\d])")
+_INDEX = re.compile(r"(sequence|index|idx|samples?|points?|n|no|nr|id|row|#)\b")
+_INTERVAL = re.compile(r"increment|x ?increment|sampl(e|ing) ?(interval|period)|delta ?t|dt")
+_LENGTH = re.compile(r"record ?length")
+
+
+def fold(text: str) -> str:
+    """Text as it is compared: without case, and with one way to write each letter."""
+    return unicodedata.normalize("NFKC", text).casefold().strip()
+
+
+def unit_of(text: str) -> str | None:
+    """The key of ``TIME_UNITS`` that ``text`` spells, if any."""
+    text = re.sub(r"(seconds?|secs?|sekunden?|secondes?)$", "s", fold(text).strip("()[] ."))
+    for word, letter in _SPELLINGS:
+        text = text.replace(word, letter)
+    return text if text in TIME_UNITS else None
+
+
+@dataclass
+class Columns:
+    """Places in ``Table.values``, and each column's name and unit as the header gives them."""
+
+    time: int | None
+    index: int | None
+    channels: list[int]
+    labels: list[list[str]]
+
+
+def interpret(table: Table) -> Columns:
+    labels = _labels(table)
+    values, names = table.values, [fold(" ".join(label)) for label in labels]
+    time = index = None
+    rest = list(range(values.shape[1]))
+    while len(rest) > 1 and time is None:
+        place = rest[0]
+        steps = np.diff(values[:100_000, place])
+        steps = steps[np.isfinite(steps)]
+        rising = np.mean(steps >= 0) > 0.9 and np.mean(steps > 0) > 0.15 if len(steps) else False
+        timely = _TIME.search(names[place]) and "sequence" not in names[place]
+        counting = rising and np.mean(steps == 1) > 0.9
+        if names[place].startswith("freq") and rising:
+            raise ValueError(
+                f"its first column is {labels[place][0]!r}: a spectrum, not a waveform"
+            )
+        if counting and (not timely or names[place] == "x") and index is None:
+            index = place
+        elif (rising and not _INDEX.match(names[place])) or names[place].startswith("time"):
+            # A rising sawtooth is a channel: time falls back only when a new run begins.
+            if (
+                not timely
+                and np.sum(steps < 0) > len(table.runs)
+                and not _restarts(values[:, place])
+            ):
+                break
+            time = place
+        else:
+            break
+        rest.pop(0)
+    if time is None:
+        time = next((p for p in rest if len(rest) > 1 and names[p].startswith("time")), None)
+    if time is not None:
+        rest = [
+            p for p in rest if not np.array_equal(values[:, p], values[:, time], equal_nan=True)
+        ]
+    if not rest:
+        raise ValueError("the file has times but no channel")
+    return Columns(time, index, rest, labels)
+
+
+def _restarts(column: Floats) -> bool:
+    """Whether the column falls back only now and then."""
+    return bool(np.sum(np.diff(column) < 0) <= max(1, len(column) // 50))
+
+
+def _labels(table: Table) -> list[list[str]]:
+    """Each column's name and unit, from the last rows of the header that span the table."""
+    rows: list[list[str]] = []
+    for cells in table.header[::-1]:
+        if cells[0] == "#" and len(cells) > table.columns[-1] + 1:
+            cells = cells[1:]
+        row = [
+            cells[column].lstrip("#% ") if column < len(cells) else "" for column in table.columns
+        ]
+        if not any(re.search(r"\w", cell) for cell in row) or re.match(r"[-+.]*\d", row[0]):
+            continue
+        if sum(map(bool, row)) < len(row) - (len(row) > 1 and not row[0]):
+            break
+        if rows and not (_TIME.search(fold(row[0])) or fold(row[0]) in ("source", "")):
+            break
+        rows.insert(0, row)
+        first = fold(row[0])
+        # Only a row of units has a row of names above it.
+        if len(rows) == 2 or not (unit_of(first) or first == "sequence" or first[:1] in "(["):
+            break
+    return [[row[place] for row in rows if row[place]] for place in range(len(table.columns))]
+
+
+def seconds_per_unit(table: Table, label: list[str]) -> float:
+    """The time column's unit, from its label or from a line of settings; seconds if none."""
+    stated = [row[1] for row in table.header if len(row) > 1 and fold(row[0]) == "horizontal units"]
+    words = [word for text in label for word in re.findall(r"[^\W\d_]+", _unrun(text))]
+    units = [unit for word in [*words, *stated[:1]] if (unit := unit_of(word))]
+    odd = re.search(r"[(\[][^)\]]+[)\]]|[^\x00-\x7f]s\b|\b(min|minutes|hours)\b", " ".join(label))
+    # A µ that was saved in an unknown code page must not leave its s to pass for seconds.
+    garbled = re.search(r"(?![µμΜ])[^\x00-\x7f][sS]\b|\?[sS]\b", " ".join(label))
+    if garbled or (odd and not units):
+        raise ValueError(
+            f"the unit of its time column {' '.join(label)!r} is unknown; give time_unit "
+            f"(--time-unit {'|'.join(TIME_UNITS)})"
+        )
+    return min((TIME_UNITS[unit] for unit in units), default=1.0)
+
+
+def _unrun(text: str) -> str:
+    return re.sub(r"(?i)^time", "time ", text)
+
+
+def stated_clock(table: Table) -> tuple[float, float | None]:
+    """The start and the step that the header gives for a table that has no times."""
+    return _setting(table, re.compile("start|x ?origin")) or 0.0, _setting(table, _INTERVAL)
+
+
+def stated_length(table: Table) -> float | None:
+    return _setting(table, _LENGTH)
+
+
+def _setting(table: Table, key: re.Pattern[str]) -> float | None:
+    """The plain number beside or below a key in the header."""
+    for row, below in zip(table.header, [*table.header[1:], []], strict=False):
+        for place, cell in enumerate(row):
+            if key.fullmatch(fold(cell).rstrip(":")):
+                for text in [*row[place + 1 : place + 2], *below[place : place + 1] * (place > 0)]:
+                    if re.fullmatch(r"(analog:)?[-+]?\d+([.,]\d*)?(e[-+]?\d+)?", fold(text)):
+                        return float(text.rpartition(":")[2].replace(",", "."))
+    return None
