@@ -11,10 +11,10 @@ from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_poly
 
 T = TypeVar("T")
 
-START_BITS = 192
+START_BITS = 160
 FLOAT_BITS = 1200  # What cancels this far is below the smallest float.
-ZERO_BITS = 2**15  # What cancels this far, by nearly 10,000 digits, is taken for zero.
-MAX_BITS = 2**17
+ZERO_BITS = 40_000  # What cancels this far, by over 10,000 digits, is taken for zero.
+MAX_BITS = 200_000
 
 _FUNCTIONS = {sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.asin, sp.acos}
 _FUNCTIONS |= {sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.asinh, sp.acosh, sp.atanh}
@@ -31,14 +31,17 @@ def precision(bits: int, terms: int | None = None) -> Iterator[None]:
         ctx.prec, ctx.cap = saved
 
 
-def refine(attempt: Callable[[], T | None], bits: int = START_BITS) -> T:
+def refine(attempt: Callable[[], T | None], wanted: int = 0) -> T:
     """Repeat ``attempt`` at ever higher precision, until it is sure enough to return a value."""
-    while bits <= MAX_BITS:
-        with precision(bits):
+    spare = START_BITS
+    while spare <= MAX_BITS:
+        with precision(wanted + spare):
             if (result := attempt()) is not None:
                 return result
-        bits = bits * 5 // 2
-    raise ValueError(f"these parameters are too extreme: they need over {MAX_BITS:,} bits")
+        spare *= 2
+    raise ValueError(
+        f"these parameters are too extreme: no digit is certain at {spare // 2:,} bits"
+    )
 
 
 def ball(number: sp.Expr, known: dict[sp.Expr, acb] | None = None) -> acb:
@@ -86,6 +89,17 @@ def nearest_float(x: arb) -> float | None:
     low, high = float(x.lower()), float(x.upper())
     # A number that lies exactly between two floats would never settle.
     return abs(high) if x.is_finite() and (low == high or x.rel_accuracy_bits() > 2000) else None
+
+
+def polar(value: acb) -> tuple[float, float] | None:
+    """The amplitude and the phase, or None while the ball is too wide for them."""
+    amplitude = nearest_float(abs(value))
+    if amplitude == 0:
+        return 0.0, 0.0
+    if amplitude is None or value.rel_accuracy_bits() < 128:
+        return None
+    phase = (0.0 if value.real > 0 else math.pi) if 0 in value.imag else float(value.arg())
+    return amplitude, math.pi if phase == -math.pi else phase
 
 
 def horner(coefficients: Sequence[Any], x: Any) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 from flint import acb, arb, ctx
 
-from exact_thd._balls import START_BITS, ZERO_BITS, nearest_float, refine
+from exact_thd._balls import ZERO_BITS, nearest_float, polar, refine
 from exact_thd._corners import Corners
 from exact_thd._formula import squared_thd
 from exact_thd._gain import Factor, order, response, squared_gain
@@ -51,7 +51,7 @@ def thd(
     >>> mpmath.nstr(thd(waves.square(), filters.butterworth(14), digits=20), 20)
     '9.855898562185858199e-8'
     """
-    corners, factors = _unpack(wave, filter)
+    corners, factors = unpack(wave, filter)
     last = None if up_to is None else _count(up_to, "up_to", 2, corners)
     bits = 0 if digits is None else math.ceil(whole(digits, "digits", 1, MAX_DIGITS) * 3.322) + 64
     if last is None:
@@ -77,7 +77,8 @@ def thd(
             return None
         return mpmath.mpf(tuple(map(int, ratio.mid().man_exp())), prec=bits)
 
-    result = refine(attempt, START_BITS + bits)
+    # The residues cancel by about three bits for each order of a low-pass filter.
+    result = refine(attempt, bits + 4 * order(factors))
     if result == math.inf:
         raise ValueError("the THD is too large for a float; ask for it with digits")
     return result
@@ -96,16 +97,19 @@ def harmonics(wave: Wave, filter: Filter | None = None, *, count: int = 10) -> S
     >>> spectrum.amplitudes.round(4), spectrum.phases.round(4)
     (array([1.2732, 0.    , 0.4244]), array([-1.5708,  0.    , -1.5708]))
     """
-    corners, factors = _unpack(wave, filter)
+    corners, factors = unpack(wave, filter)
     lines: list[Any] = [None] * (_count(count, "count", 1, corners) + 1)
+    integrates = any(f.power < 0 and f.coefficients[0] == 0 for f in factors)
 
     def attempt() -> list[tuple[float, float]] | None:
         coefficient, gain = corners.coefficients(), response(factors)
         for k in [k for k, line in enumerate(lines) if line is None]:
-            lines[k] = _polar(coefficient(k) * gain(k) * (2 if k else 1))
+            lines[k] = polar(coefficient(k) * (2 * gain(k) if k else 1 if integrates else gain(0)))
         return None if None in lines else lines
 
     amplitudes, phases = np.array(refine(attempt)).T
+    if integrates and amplitudes[0]:
+        raise ValueError("the filter has infinite gain at DC, and the wave's mean is not zero")
     dc = float(-amplitudes[0] if phases[0] else amplitudes[0])
     return Spectrum(dc, amplitudes[1:], phases[1:])
 
@@ -122,7 +126,9 @@ def closed_form(wave: Wave, filter: Filter | None = None) -> sp.Expr:
     A formula in symbols holds wherever poles do not meet. The band-pass formula holds for Q
     below and above 1/2; at 1/2 it reads 0/0, so give ``bandpass("1/2")`` or take the limit. The
     terms cancel deeply at high orders: beyond 100 digits, ``sympy.N`` needs a larger ``maxn``.
-    Limits: 32 corners, order 40, and 5,000 for the order times the square of the corners.
+    A formula too large to be of use is refused: the limits are 16 corners (a half-wave symmetric
+    wave's count half), order 40, and 1,200 for the order times the square of the corners; less
+    with many repeated poles.
 
     >>> from exact_thd import closed_form, filters, waves
     >>> closed_form(waves.square())
@@ -130,12 +136,12 @@ def closed_form(wave: Wave, filter: Filter | None = None) -> sp.Expr:
     >>> closed_form(waves.sawtooth(), filters.butterworth(1))
     sqrt(-pi*coth(pi) + pi**2/3)
     """
-    corners, factors = _unpack(wave, filter)
-    size, poles = len(corners.jumps), order(factors)
-    if size > 32 or poles > 40 or size**2 * poles > 5000:
+    corners, factors = unpack(wave, filter)
+    size, poles = len(corners.jumps) // (2 if corners.odd_only else 1), order(factors)
+    if size > 16 or poles > 40 or size**2 * poles > 1200:
         raise ValueError(
-            f"{size} corners and order {poles} are too much for a closed form, which allows 32 "
-            "corners, order 40, and 5,000 for order * corners**2; thd still gives the number"
+            f"{size} corners at order {poles} are too large for a closed form, which allows 16 "
+            "corners, order 40, and 1,200 for order * corners**2; thd still gives the number"
         )
     _check_convergence(corners, factors)
     with suppress(TypeError):  # Only numbers can be searched for a fundamental.
@@ -143,7 +149,7 @@ def closed_form(wave: Wave, filter: Filter | None = None) -> sp.Expr:
     return sp.sqrt(squared_thd(corners, factors)) if corners.jumps else sp.S.Zero
 
 
-def _unpack(wave: Wave, filter: Filter | None) -> tuple[Corners, tuple[Factor, ...]]:
+def unpack(wave: Wave, filter: Filter | None) -> tuple[Corners, tuple[Factor, ...]]:
     if not isinstance(wave, Wave):
         raise TypeError(f"wave must be a Wave, such as waves.square(), not {type(wave).__name__}")
     if not isinstance(filter, Filter | None):
@@ -177,14 +183,3 @@ def _fundamental_power(coefficient: acb, gain: acb) -> arb | None:
                 raise ValueError(f"{cause} no fundamental, so its THD is undefined")
             return None
     return abs(coefficient) ** 2 * abs(gain)
-
-
-def _polar(value: acb) -> tuple[float, float] | None:
-    """The amplitude and the phase, or None while the ball is too wide for them."""
-    amplitude = nearest_float(abs(value))
-    if amplitude == 0:
-        return 0.0, 0.0
-    if amplitude is None or value.rel_accuracy_bits() < 128:
-        return None
-    phase = (0.0 if value.real > 0 else math.pi) if 0 in value.imag else float(value.arg())
-    return amplitude, math.pi if phase == -math.pi else phase

@@ -14,7 +14,9 @@ Parameter: TypeAlias = int | float | str | Fraction | sp.Expr
 
 MAX_TEXT = 2000
 MAX_EXPONENT = 1000
+MAX_DIGITS = 4000
 
+_LONGEST = 10**MAX_DIGITS
 _OPERATORS = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -34,11 +36,16 @@ def exact(value: Any, name: str, *, symbols: bool = False) -> sp.Expr:
     elif isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         raise TypeError(f"{name} must be a real number, not {type(value).__name__}")
     elif isinstance(value, numbers.Rational):
-        return sp.Rational(int(value.numerator), int(value.denominator))
+        number = sp.Rational(int(value.numerator), int(value.denominator))
     elif isinstance(value, str):
         number = _parse(value, name)
     else:
-        return _decimal(str(value), name)
+        number = _decimal(str(value), name)
+    fractions = [number] if number.is_Rational else number.atoms(sp.Rational)
+    if any(max(abs(x.p), x.q) > _LONGEST for x in fractions):
+        raise ValueError(f"{name} has more than {MAX_DIGITS:,} digits")
+    if number.is_Rational:
+        return number
     if number.has(sp.nan, sp.oo, -sp.oo, sp.zoo):
         raise ValueError(f"{name} must be finite, not {value}")
     if number.free_symbols:

@@ -4,16 +4,17 @@ With ``s = ik``, the power of harmonic ``k`` is a sum over pairs of corners of t
 ``exp(s phi) F(s)``, where ``F`` is rational and ``phi`` is the angle from one corner to the other.
 Blagouchine and Moreau's (49), turned by a right angle, sums each for ``0 <= phi <= 2 pi``:
 
-.. math:: \sum_k e^{ik\phi} F(ik) = -\sum_p \mathop{res}_{s=p} F(s) \frac{2 \pi e^{s\phi}}{e^{2 \pi s} - 1}
+.. math:: \sum_k e^{ik\phi} F(ik)
+          = -\sum_p \mathop{res}_{s=p} F(s) \frac{2 \pi e^{s\phi}}{e^{2 \pi s} - 1}
 
 Counting 0 and ±i among the poles ``p`` takes DC and the fundamental out of the left side.
-"""  # noqa: E501
+"""
 
 import math
 from collections.abc import Sequence
 from typing import Any
 
-from flint import acb, acb_series, arb, ctx
+from flint import acb, acb_poly, acb_series, arb, ctx
 
 from exact_thd._balls import ball, horner, precision, roots
 from exact_thd._corners import Corners
@@ -27,40 +28,39 @@ def harmonic_power(corners: Corners, factors: Sequence[Factor]) -> arb:
     turn = 2 * acb.pi()
     terms = [(turn * ball(t), corners.numerator(jumps, ball)) for t, jumps in corners.jumps]
     top = squared_gain([factor for factor in factors if factor.power > 0])
-    lead, poles = acb(1), []
+    bottom, poles = acb_poly([1]), []
     for factor in (Factor(corners.denominator, -1), *factors):
         for scale in factor.scales(ball) if factor.power < 0 else ():
-            found = [root * scale for root in roots(factor.coefficients)]
-            lead *= (ball(factor.coefficients[-1]) / scale ** len(found)) ** -factor.power
-            poles += found * -factor.power
+            scaled = [ball(c) / scale**n if c else 0 for n, c in enumerate(factor.coefficients)]
+            bottom *= acb_poly(scaled) ** -factor.power
+            poles += [root * scale for root in roots(factor.coefficients)] * -factor.power
     if not all(pole.is_finite() for pole in poles):
         return arb("nan")
-    clusters = _cluster(poles)
+    clusters, slope = _cluster(poles), bottom.derivative()
 
     def residue(center: acb, count: int) -> acb:
         on_integer = center in _LEFT_OUT
+        if count == 1 and not on_integer:
+            kernel = turn / (turn * center).expm1()
+            return top(center) * _pairs(terms, center) * kernel / slope(center)
         count += on_integer
         with precision(ctx.prec, count):
             s: Any = center if count == 1 else acb_series([center, 1])
             if on_integer:  # The kernel's own pole is divided out, like the others.
                 series = [turn**n / math.factorial(n + 1) for n in range(count)]
-                kernel = horner(series, s - center)
+                kernel = 1 / horner(series, s - center)
             else:
-                kernel = ((turn * s).exp() - 1) / turn
-            others = math.prod((s - p) ** n if n > 1 else s - p for p, n in far(center))
-            value = top(s) * _pairs(terms, s) / (lead * others * kernel)
+                kernel = turn / ((turn * s).exp() - 1)
+            others = math.prod((s - p) ** n for p, n in clusters if n and p is not center)
+            value = top(s) * _pairs(terms, s) * kernel / (bottom[len(poles)] * others)
             return value if count == 1 else acb_series(value)[count - 1]
 
-    def far(center: acb) -> list[tuple[acb, int]]:
-        return [(p, n) for p, n in clusters if n and p is not center]
-
+    # Mirror images in the real axis have conjugate residues, so the upper one stands for both.
+    upper = [(p, n) for p, n in clusters if not p.imag < 0]
     try:
-        # Mirror images in the real axis have conjugate residues.
-        halves = [residue(p, n).real / (1 if p.imag > 0 else 2) for p, n in clusters
-                  if not p.imag < 0]  # fmt: skip
+        return -sum((residue(p, n).real / (1 if p.imag > 0 else 2) for p, n in upper), arb(0))
     except (ValueError, ZeroDivisionError):  # A divisor is not yet known to differ from zero.
         return arb("nan")
-    return -sum(halves, arb(0))
 
 
 def _pairs(terms: Sequence[tuple[acb, list[acb]]], s: Any) -> Any:

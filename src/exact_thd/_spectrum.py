@@ -14,7 +14,8 @@ class Spectrum:
     .. math:: x(t) = \mathrm{dc} + \sum_{k \ge 1} B_k \cos(2 \pi k t + \psi_k)
 
     ``amplitudes`` holds the :math:`B_k \ge 0` and ``phases`` the :math:`\psi_k`, in
-    :math:`(-\pi, \pi]`. They are arrays of floats, or of SymPy expressions for symbolic input.
+    :math:`(-\pi, \pi]`. They are arrays of floats, or of SymPy expressions for symbolic input;
+    a symbolic amplitude whose sign is open keeps that sign.
 
     >>> import numpy as np
     >>> Spectrum(1.0, np.array([2.0]), np.array([0.0])).sample([0, 0.5])

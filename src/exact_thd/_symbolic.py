@@ -42,7 +42,7 @@ class RootSum(sp.RootSum):
             real, imag = (sp.Float(int(m) * sp.S(2) ** int(e), precision=prec) for m, e in parts)
             return real + sp.I * imag
 
-        return None if self.free_symbols else refine(attempt, prec + 64)
+        return None if self.free_symbols else refine(attempt, prec)
 
 
 def lattice_sum(
@@ -54,6 +54,9 @@ def lattice_sum(
     """
     top, bottom, poles = factorise(rational)
     u = sp.pi * (Z - 1) / 2 if odd else sp.pi * Z
+    repeats = max((n for pole, n in poles.items() if not (Z - pole).is_Integer), default=0)
+    if len(terms) * repeats**2 > 1000:
+        raise ValueError(f"poles repeated {repeats} times make this too large for a closed form")
     parts = [sp.S.Zero]
     for k in left_out:
         if count := poles.pop(Z - k, 0):
@@ -78,8 +81,10 @@ def factorise(rational: sp.Expr) -> tuple[sp.Poly, sp.Poly, Counter[sp.Expr]]:
     bases, powers = zip(*(f.as_base_exp() if f.has(Z) else (f, 1)
                           for f in sp.Mul.make_args(denominator)), strict=True)  # fmt: skip
     (top, *factors), options = sp.parallel_poly_from_expr([numerator, *bases], Z, extension=True)
-    if options.domain.is_EX:  # Radicals mixed with π or symbols: each counts as a symbol.
-        top, *factors = sp.parallel_poly_from_expr([numerator, *bases], Z, composite=True)[0]
+    if options.domain.is_EX:  # SymPy finds no field by itself for radicals beside π or symbols.
+        options = sp.parallel_poly_from_expr([Z, numerator, *bases], extension=True)[1]
+        field = options.domain.frac_field(*(g for g in options.gens if g != Z))
+        top, *factors = (sp.Poly(p, Z, domain=field) for p in (numerator, *bases))
     top, bottom, poles = top.to_field(), top.to_field().one, Counter[sp.Expr]()
     for factor, power in zip(factors, powers, strict=True):
         bottom *= factor ** int(power)
@@ -98,11 +103,12 @@ def _taylor(polynomial: sp.Poly, factor: sp.Poly, first: int, count: int) -> lis
     return [polynomial.diff((Z, n)).rem(factor).as_expr() / sp.factorial(n) for n in orders]
 
 
-def _divide(top: Sequence[sp.Expr], bottom: Sequence[sp.Expr]) -> list[sp.Expr]:
-    """The quotient of two truncated power series."""
+def _divide(top: Sequence[sp.Expr], bottom: Sequence[sp.Expr], factor: sp.Poly) -> list[sp.Expr]:
+    """The quotient of two truncated power series, whose terms may hold a root of ``factor``."""
     quotient: list[sp.Expr] = []
     for n, term in enumerate(top):
-        quotient.append((term - sum(q * bottom[n - j] for j, q in enumerate(quotient))) / bottom[0])
+        ratio = (term - sum(q * bottom[n - j] for j, q in enumerate(quotient))) / bottom[0]
+        quotient.append(_reduce(ratio, factor) if len(top) > 1 and ratio.has(Z) else ratio)
     return quotient
 
 
@@ -111,24 +117,23 @@ def _principal_parts(
 ) -> dict[int, list[sp.Expr]]:
     """For each ``m``, the first ``count`` Laurent coefficients of ``z**m * top / bottom``."""
     below = _taylor(bottom, factor, pole, count)
-    return {
-        m: _divide(_taylor(top * Z**m, factor, 0, count), below) for m in {m for m, *_ in terms}
-    }
+    powers = {m for m, *_ in terms}
+    return {m: _divide(_taylor(top * Z**m, factor, 0, count), below, factor) for m in powers}
 
 
 def _residue_on_integer(
     terms: Terms, top: sp.Poly, bottom: sp.Poly, k: int, pole: int, u: sp.Expr
 ) -> sp.Expr:
     """The residue where the kernel's pole joins one of order ``pole``."""
-    rate, count = u.diff(Z), pole + 1
-    laurent = _principal_parts(terms, top, bottom, sp.Poly(Z - k, Z), pole, count)
+    rate, count, factor = u.diff(Z), pole + 1, sp.Poly(Z - k, Z)
+    laurent = _principal_parts(terms, top, bottom, factor, pole, count)
     sinc = [sp.cos(n * sp.pi / 2) * rate**n / sp.factorial(n + 1) for n in range(count)]
     total = sp.S.Zero
     for (m, trig, phi), weight in terms.items():
         wave = [trig(sp.expand(phi * k + n * sp.pi / 2)) * (phi - rate) ** n / sp.factorial(n)
                 for n in range(count)]  # fmt: skip
         total += weight * sum(
-            a * b for a, b in zip(laurent[m], _divide(wave, sinc)[::-1], strict=True)
+            a * b for a, b in zip(laurent[m], _divide(wave, sinc, factor)[::-1], strict=True)
         )
     return total
 
@@ -138,8 +143,15 @@ def _residues(
 ) -> sp.Expr:
     """Minus the sum of the residues at all roots of the irreducible ``pole``."""
     factor, rate = sp.Poly(pole, Z, domain=top.domain), u.diff(Z)
+    if not all(generator.is_Atom for generator in getattr(top.domain, "symbols", ())):
+        # A field that takes sqrt(pi) and pi for unrelated can miss that two poles are one.
+        gap = (bottom.quo(factor**count) * factor.diff(Z)).resultant(factor)
+        if sp.expand(gap.as_numer_denom()[0]) == 0:
+            raise ValueError("poles meet in a way that SymPy cannot resolve into a closed form")
     laurent = _principal_parts(terms, top, bottom, factor, count, count)
-    places = list(_radicals(factor))
+    # Written out in radicals, a large case would fill pages; a RootSum writes one root for all.
+    small = len(terms) * count <= 12 and all(n.q < 10**16 for n in pole.atoms(sp.Rational))
+    places = list(_radicals(factor)) if small or factor.degree() == 1 else []
     if places:
         laurent = {m: [_reduce(a, factor) for a in series] for m, series in laurent.items()}
     kernels: dict[sp.Expr, sp.Expr] = defaultdict(int)
@@ -189,7 +201,7 @@ def _residues(
 def _reduce(coefficient: sp.Expr, factor: sp.Poly) -> sp.Expr:
     """A rational function of a root of ``factor``, as a polynomial in that root."""
     top, bottom = (sp.Poly(p, Z, domain=factor.domain) for p in coefficient.as_numer_denom())
-    return (top * bottom.invert(factor)).rem(factor).as_expr()
+    return (top * bottom.half_gcdex(factor)[0]).rem(factor).as_expr()
 
 
 def _radicals(factor: sp.Poly) -> Iterator[tuple[sp.Expr, sp.Expr]]:

@@ -5,7 +5,7 @@ from bisect import bisect_left
 import numpy as np
 
 from exact_thd import filters
-from exact_thd._distortion import thd
+from exact_thd._distortion import MAX_TERMS, thd, unpack
 from exact_thd._gain import MAX_ORDER
 from exact_thd._parameters import Parameter, exact
 from exact_thd.waves import Wave
@@ -26,14 +26,16 @@ def min_order(wave: Wave, target: Parameter, cutoff: Parameter = 1) -> int:
     7
     """
     goal, corner = _target(target), exact(cutoff, "cutoff")
-    filters.butterworth(0, corner)
-    passband = int(min(corner, 200))
+    count, most = 8, min(10_000, MAX_TERMS // (1 + len(unpack(wave, None)[0].jumps)))
     for order in range(MAX_ORDER + 1):
         filter = filters.butterworth(order, corner)
         # The first few harmonics are cheap to add up, and often rule an order out.
-        if thd(wave, filter, up_to=2 * passband + 8) <= goal and thd(wave, filter) <= goal:
-            return order
-        # Below the cutoff every gain rises with the order, towards 1.
+        if thd(wave, filter, up_to=count) <= goal:
+            if thd(wave, filter) <= goal:
+                return order
+            count = min(2 * count, most)
+        # Below the cutoff every gain rises with the order, which sets a floor for all to come.
+        passband = int(min(corner, count))
         floor = thd(wave, filter, up_to=passband) * filter.gain(1) if passband > 1 else 0
         if floor > goal * (1 + 1e-14):
             raise ValueError(

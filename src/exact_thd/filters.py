@@ -3,7 +3,6 @@
 Parameters are read as in ``waves``; for ``closed_form`` a symbol stands for a positive number.
 """
 
-import numbers
 from collections.abc import Sequence
 from typing import Any
 
@@ -123,14 +122,15 @@ def from_scipy(system: Any, fundamental: Parameter = 1) -> Filter:
         if hasattr(system, "gain"):
             system = system.zeros, system.poles, system.gain
         else:
-            system = system.to_tf().num, system.to_tf().den
+            fraction = system.to_tf()
+            system = fraction.num, fraction.den
     if not isinstance(system, tuple | list) or len(system) not in (2, 3):
         raise TypeError("system must be an analog (b, a), (z, p, k) or scipy.signal.lti")
     if len(system) == 2:
         top, bottom = [_polynomial(system[0], "b")], [_polynomial(system[1], "a")]
     else:
-        top, bottom = [_polynomial(system[2], "k"), *_sections(system[0], "z")], []
-        bottom += _sections(system[1], "p")
+        top = [_polynomial(system[2], "k"), *_sections(system[0], "z")]
+        bottom = _sections(system[1], "p")
     factors = [Factor(p, n, 1 / rate) for n, side in ((1, top), (-1, bottom)) for p in side]
     text = f"<system of order {_gain.order(factors)}>"
     result = Filter(factors, call_text("filters.from_scipy", text, fundamental=rate))
@@ -139,7 +139,7 @@ def from_scipy(system: Any, fundamental: Parameter = 1) -> Filter:
         if any(pole.real > 0 for pole in poles):
             raise ValueError(
                 "system is unstable: it has a pole in the right half-plane "
-                "(if it is a digital design, make an analog one with analog=True)"
+                "(design with analog=True, and at high orders with output='zpk')"
             )
         _check_harmonics(factor, "system")
         if any(0 in pole.real for pole in poles):
@@ -165,6 +165,8 @@ def from_gain_squared(expression: sp.Expr, symbol: sp.Symbol) -> Filter:
     """
     if not isinstance(symbol, sp.Symbol):
         raise TypeError(f"symbol must be a SymPy symbol, not {type(symbol).__name__}")
+    if isinstance(expression, str):
+        raise TypeError("expression must be a SymPy expression, not str")
     k = sp.Dummy("k")
     gain = exact(expression, "expression", symbols=True).xreplace({symbol: k})
     if not gain.is_rational_function(k):
@@ -219,8 +221,8 @@ def _parts(values: Any, name: str) -> list[tuple[sp.Expr, sp.Expr]]:
     items = np.atleast_1d(np.asarray(values, dtype=object))
     _check_order(items.size - 1)
     pairs = [
-        x.as_real_imag() if isinstance(x, sp.Expr)
-        else (x.real, x.imag) if isinstance(x, numbers.Complex) and x is not True else (x, 0)
+        x.as_real_imag() if isinstance(x, sp.Expr) and x.is_number
+        else (x.real, x.imag) if np.iscomplexobj(x) else (x, 0)
         for x in items
     ]  # fmt: skip
     real, imag = (exact_list([p[j] for p in pairs], name, limit=len(pairs)) for j in (0, 1))
@@ -257,7 +259,7 @@ def _sections(values: Any, name: str) -> list[tuple[sp.Expr, ...]]:
 
 
 def _placed_roots(factor: Factor) -> list[acb]:
-    """The factor's roots, each either off the imaginary axis or on it to 1,000 digits."""
+    """The factor's roots, each either off the imaginary axis or on it to 300 digits."""
 
     def attempt() -> list[acb] | None:
         found = [root * ball(factor.scale) for root in roots(factor.coefficients)]

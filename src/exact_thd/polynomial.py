@@ -15,8 +15,7 @@ import numpy as np
 import sympy as sp
 from flint import acb
 
-from exact_thd._balls import ball, refine, sign
-from exact_thd._distortion import _polar
+from exact_thd._balls import ball, polar, refine, sign
 from exact_thd._parameters import Parameter, exact, exact_list
 from exact_thd._spectrum import Spectrum
 
@@ -141,7 +140,7 @@ def _symbolic(values: Sequence[sp.Expr], size: int, name: str) -> bool:
 
 def _rounded(phasors: Callable[[], list[acb]], names: str) -> list[tuple[float, float]]:
     def attempt() -> Any:
-        lines = [_polar(phasor) for phasor in phasors()]
+        lines = [polar(phasor) for phasor in phasors()]
         if any(line and line[0] == math.inf for line in lines):
             raise ValueError(f"these {names} give a result too large for a float")
         return None if None in lines else lines

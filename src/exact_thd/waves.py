@@ -129,12 +129,12 @@ def pulse(duty: Parameter) -> Wave:
 def trapezoid(rise: Parameter) -> Wave:
     r"""The square wave with edges that each take ``rise`` of a period; 1/2 gives the triangle.
 
-    .. math:: |c_k| = \frac{2}{\pi k} \left| \frac{\sin \pi k r}{\pi k r} \right|, \quad k \text{ odd}
+    .. math:: |c_k| = \frac{2 \, |\sin \pi k r|}{\pi^2 k^2 r}, \quad k \text{ odd}
 
     >>> from exact_thd import thd, waves
     >>> round(thd(waves.trapezoid("1/3")), 5)
     0.04638
-    """  # noqa: E501
+    """
     h = _within(rise, "rise", HALF) / 2
     times = [ZERO, h, HALF - h, HALF + h, 1 - h, ONE]
     return Wave(_lines(times, [ZERO, ONE, ONE, -ONE, -ONE, ZERO]), "trapezoid", 2 * h)
