@@ -28,6 +28,7 @@ sphinx:
     - exact_thd.publish._extension
   recursive_update: true
   config:
+    toc_object_entries_show_parents: all
     autodoc_typehints: none
     autodoc_member_order: bysource
     copybutton_prompt_text: ">>> "

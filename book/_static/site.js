@@ -21,6 +21,16 @@ function markScrollers() {
   }
 }
 
+// On a phone, a centred equation would waste the width of its number on the left. This runs
+// just before MathJax, which is deferred.
+document.addEventListener(
+  "readystatechange",
+  () => {
+    if (innerWidth <= 540) window.MathJax.chtml = { displayAlign: "left" };
+  },
+  { once: true },
+);
+
 addEventListener("hashchange", openLinkedEntry);
 addEventListener("resize", markScrollers);
 addEventListener("toggle", markScrollers, true);

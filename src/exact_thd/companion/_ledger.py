@@ -14,6 +14,7 @@ KINDS = {"eq": "equation", "table": "table", "fig": "figure", "claim": "claim"}
 SIGNS = {"reproduced": "✓", "redrawn": "✓", "qualified": "△", "corrected": "≠", "failed": "✗"}
 
 _ID = re.compile(rf"[a-z]+-({'|'.join(KINDS)})-([a-z0-9]+(?:-[a-z0-9]+)*)")
+_LONG = re.compile(r"\d+\.\d{8,}")
 _GLANCE = 48  # the longest value, in characters, that the closed line still shows
 
 
@@ -128,7 +129,14 @@ def _render(entry: Entry) -> str:
     stated = "expected" if drawn else "printed"
     glance = []
     if max(len(lead["printed"]), len(lead["computed"])) <= _GLANCE:
-        glance = [f"{stated} {_value(lead, 'printed')}", f"computed {_value(lead, 'computed')}"]
+        sides = [_value(lead, "printed"), _value(lead, "computed")]
+        # So many digits are a formula's value, and not a number that the source prints.
+        short = [_LONG.sub(lambda match: f"{float(match[0]):.6g}", side) for side in sides]
+        if short[0] != sides[0] and not drawn:
+            stated = "formula" if entry["kind"] == "equation" else "expected"
+        if lead["agrees"] or short[0] != short[1]:
+            sides = short
+        glance = [f"{stated} {sides[0]}", f"computed {sides[1]}"]
     if len(checks) > 1 or not glance:
         glance.append(f"{len(checks)} check{'s' * (len(checks) > 1)}")
     rows = "".join(

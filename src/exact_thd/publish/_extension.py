@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from docutils import nodes
 from sphinx.application import Sphinx
 
 from exact_thd.publish._repository import launch_links
@@ -11,9 +12,18 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("exact_thd_repository", "", "html")
     # Mathematics inside HTML outputs is invisible to Sphinx, which would leave MathJax out.
     app.set_html_assets_policy("always")
+    app.connect("doctree-read", _keep_equations_as_written)
     app.connect("html-page-context", _drop_unused_assets, priority=900)
     app.connect("html-page-context", _set_buttons, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
+
+
+def _keep_equations_as_written(app: Sphinx, doctree: nodes.document) -> None:
+    """Sphinx would wrap several lines in ``split``, which allows no equation number."""
+    for equation in doctree.findall(nodes.math_block):
+        if not equation["nowrap"]:
+            equation["nowrap"] = True
+            equation[:] = [nodes.Text(rf"\[{equation.astext()}\]")]
 
 
 def _drop_unused_assets(
