@@ -240,12 +240,14 @@ def _tone(amplitude: Parameter, frequency: Parameter) -> tuple[Fraction, Fractio
 
 def _fraction(value: Parameter, name: str) -> Fraction:
     number = exact(value, name)
-    if not number.is_Rational and not number.is_irrational:
-        number = sp.simplify(number)
     if number.is_Rational:
         return Fraction(number.p, number.q)
+    rounded = Fraction(str(number.evalf(50)))
+    simple = rounded.limit_denominator(2 * _HARMONICS)
+    if abs(rounded - simple) < 1e-45 and number.equals(sp.Rational(simple)):
+        return simple
     # An irrational frequency must not round to a simple fraction, where aliases would meet.
-    return Fraction(str(number.evalf(50))) * (1 - Fraction(1, 10**60))
+    return rounded * (1 - Fraction(1, 10**60))
 
 
 def _odd(order: int) -> int:

@@ -45,8 +45,9 @@ def test_a_frequency_means_the_same_however_it_is_written(frequency):
     assert round(pwm.thd(0.75, frequency), 8) == 0.07978523
 
 
-def test_a_rational_frequency_in_disguise_still_merges():
-    assert pwm.thd(0.75, "(sqrt(2) + 1) * (sqrt(2) - 1) / 5") == pwm.thd(0.75, 0.2)
+@pytest.mark.parametrize("one", ["(sqrt(2) + 1) * (sqrt(2) - 1)", "sqrt(3 + 2*sqrt(2)) - sqrt(2)"])
+def test_a_rational_frequency_in_disguise_still_merges(one):
+    assert pwm.thd(one, f"({one}) / 5") == pwm.thd(1, 0.2)
 
 
 @pytest.mark.parametrize("frequency", ["1/4", "1/3"])
