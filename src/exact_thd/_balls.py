@@ -123,9 +123,8 @@ def _roots(coefficients: tuple[sp.Expr, ...], bits: int) -> list[acb]:
     if coefficients[0] == 0:
         return [acb(0), *roots(coefficients[1:])]
     if not any(coefficients[1:-1]):
-        power = -(ball(coefficients[0]) / ball(coefficients[-1])).real
-        radius, offset = abs(power).root(degree), int(sign(coefficients[0] * coefficients[-1]) == 1)
-        return [radius * acb(fmpq(2 * j + offset, degree)).exp_pi_i() for j in range(degree)]
+        first = (-ball(coefficients[0]) / ball(coefficients[-1])).root(degree)
+        return [first * acb(fmpq(2 * j, degree)).exp_pi_i() for j in range(degree)]
     if not any(coefficients[1::2]):
         # Each square root is taken on the side away from the branch cut.
         squares = roots(coefficients[::2])

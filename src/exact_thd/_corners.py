@@ -56,8 +56,11 @@ class Corners:
         if sine:
             rate = 2 * sp.pi * self.tone
             for values, time in zip(ends, (start, end), strict=True):
-                angle = sp.expand_mul(rate * time)
-                cycle = sine * sp.sin(angle), sine * sp.cos(angle)
+                # SymPy is slow to take whole turns and halves out of an angle by itself.
+                halves, rest = (2 * self.tone * time).as_coeff_Add()
+                whole, fraction = divmod(halves, 1)
+                angle = sp.expand_mul(sp.pi * (fraction + rest))
+                cycle = [(-1) ** whole * sine * trig(angle) for trig in (sp.sin, sp.cos)]
                 for m in range(len(self.denominator) - 1):
                     values[m] += (-1) ** (m // 2) * rate**m * cycle[m % 2]
         return [values[: len(self.denominator) - 1] for values in ends]

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from functools import partial
 from typing import Any, overload
 
 import mpmath
@@ -58,14 +59,14 @@ def thd(
         _check_convergence(corners, factors)
 
     def attempt() -> Any:
-        coefficient, gain = corners.coefficients(), squared_gain(factors)
-        if (fundamental := _fundamental_power(coefficient(1), acb(gain(acb(0, 1))))) is None:
+        if (fundamental := _fundamental_power(corners, factors)) is None:
             return None
         if not corners.jumps:
             power = arb(0)
         elif last is None:
             power = harmonic_power(corners, factors)
         else:
+            coefficient, gain = corners.coefficients(), squared_gain(factors)
             terms = ((k, coefficient(k)) for k in range(2, last + 1))
             power = abs(sum((c * c.conjugate() * gain(acb(0, k)) for k, c in terms), acb(0)))
             if 0 in power and power.is_finite() and ctx.prec > ZERO_BITS:
@@ -124,11 +125,11 @@ def closed_form(wave: Wave, filter: Filter | None = None) -> sp.Expr:
     Poles that square roots cannot express are summed by a ``RootSum``.
 
     A formula in symbols holds wherever poles do not meet. The band-pass formula holds for Q
-    below and above 1/2; at 1/2 it reads 0/0, so give ``bandpass("1/2")`` or take the limit. The
-    terms cancel deeply at high orders: beyond 100 digits, ``sympy.N`` needs a larger ``maxn``.
-    A formula too large to be of use is refused: the limits are 16 corners (a half-wave symmetric
+    below and above 1/2; at 1/2 it reads 0/0, so give ``bandpass("1/2")`` or take the limit.
+
+    A formula too large to be of use is refused. The limits are 16 corners (a half-wave symmetric
     wave's count half), order 40, and 1,200 for the order times the square of the corners; less
-    with many repeated poles.
+    with many repeated poles. So is one that cancels too deeply for ``sympy.N`` to evaluate.
 
     >>> from exact_thd import closed_form, filters, waves
     >>> closed_form(waves.square())
@@ -145,8 +146,19 @@ def closed_form(wave: Wave, filter: Filter | None = None) -> sp.Expr:
         )
     _check_convergence(corners, factors)
     with suppress(TypeError):  # Only numbers can be searched for a fundamental.
-        thd(wave, filter, up_to=2, digits=1)
-    return sp.sqrt(squared_thd(corners, factors)) if corners.jumps else sp.S.Zero
+        for stage in ((), factors):
+            refine(partial(_fundamental_power, corners, stage))
+    if not corners.jumps:
+        return sp.S.Zero
+    formula = sp.sqrt(squared_thd(corners, factors))
+    with suppress(TypeError):
+        value = thd(wave, filter, digits=20)
+        if not abs(sp.N(formula) / sp.Float(value, 20) - 1) < 1e-12:
+            raise ValueError(
+                "the closed form's terms cancel too deeply for sympy.N to evaluate it; use a "
+                "symbol for the extreme parameter, or thd for the number"
+            )
+    return formula
 
 
 def unpack(wave: Wave, filter: Filter | None) -> tuple[Corners, tuple[Factor, ...]]:
@@ -175,8 +187,9 @@ def _check_convergence(corners: Corners, factors: tuple[Factor, ...]) -> None:
         )
 
 
-def _fundamental_power(coefficient: acb, gain: acb) -> arb | None:
+def _fundamental_power(corners: Corners, factors: tuple[Factor, ...]) -> arb | None:
     """``|c_1 H(1)|**2``, or None while it cannot be told from zero."""
+    coefficient, gain = corners.coefficients()(1), acb(squared_gain(factors)(acb(0, 1)))
     for value, cause in ((coefficient, "the wave has"), (gain, "the filter's output has")):
         if 0 in value:
             if value.is_zero() or (value.is_finite() and ctx.prec > ZERO_BITS):

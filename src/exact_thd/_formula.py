@@ -25,6 +25,7 @@ def squared_thd(corners: Corners, factors: Sequence[Factor]) -> sp.Expr:
     power = 2 * min(forms, key=sp.count_ops) * gain.subs(Z, 1)
     if power == 0:
         raise ValueError("there is no fundamental, so the THD is undefined")
+    # Plain constants go into the terms, where most of them cancel; the rest stays a denominator.
     shape = sp.Mul(*(f for f in sp.Mul.make_args(power) if f.has(sp.Add, sp.Function)))
     terms = {key: weight * shape / power for key, weight in terms.items()}
     # The formula is neater with the fundamental summed too, and 1 taken away at the end.
@@ -51,15 +52,15 @@ def _pairs(corners: Corners) -> Terms:
     terms: dict[tuple[int, Any, sp.Expr], sp.Expr] = defaultdict(int)
     for (t, first), (u, second) in combinations_with_replacement(numerators, 2):
         phi, weight = sp.expand(2 * sp.pi * (u - t)), copies**2 * (1 if t == u else 2)
+        # On the summed integers a long lag equals the short one the other way round, up to sign.
         folded = sign(phi.as_independent(sp.Symbol, as_Add=True)[0] - period / 2) == 1
+        lag = period - phi if folded else phi
         for (i, a), (j, b) in product(enumerate(first), enumerate(second)):
+            # The real part of (iz)**i * (-iz)**j * exp(iz phi).
             trig = sp.sin if (i + j) % 2 else sp.cos
-            flip = folded and (trig is sp.sin) != corners.odd_only
-            if phi or trig is sp.cos:
-                turns = j + (i + j + 1) // 2 + flip
-                terms[i + j, trig, period - phi if folded else phi] += (
-                    (-1) ** turns * weight * a * b
-                )
+            flips = j + (i + j + 1) // 2 + (folded and (trig is sp.sin) != corners.odd_only)
+            if lag or trig is sp.cos:
+                terms[i + j, trig, lag] += (-1) ** flips * weight * a * b
     return {key: weight for key, value in terms.items() if (weight := sp.expand(value))}
 
 

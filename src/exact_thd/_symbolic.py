@@ -24,7 +24,7 @@ from exact_thd._balls import ZERO_BITS, ball, refine, roots
 Terms: TypeAlias = Mapping[tuple[int, Any, sp.Expr], sp.Expr]
 
 Z = sp.Dummy("z")
-_U, _V = sp.Dummy("u"), sp.Dummy("v")
+_U, _V, _OVER_NORM = sp.Dummy("u"), sp.Dummy("v"), sp.Dummy("over_norm")
 # A formal square root of -1. Its even powers give the mean over x ± iy, be x and y real or not.
 _J = sp.Dummy("j")
 
@@ -78,8 +78,8 @@ def evaluate(terms: Terms, k: int) -> sp.Expr:
 def factorise(rational: sp.Expr) -> tuple[sp.Poly, sp.Poly, Counter[sp.Expr]]:
     """The numerator, the denominator, and how often each monic irreducible factor divides that."""
     numerator, denominator = rational.as_numer_denom()
-    bases, powers = zip(*(f.as_base_exp() if f.has(Z) else (f, 1)
-                          for f in sp.Mul.make_args(denominator)), strict=True)  # fmt: skip
+    given = [f.as_base_exp() if f.has(Z) else (f, 1) for f in sp.Mul.make_args(denominator)]
+    bases, powers = zip(*given, strict=True)
     (top, *factors), options = sp.parallel_poly_from_expr([numerator, *bases], Z, extension=True)
     if options.domain.is_EX:  # SymPy finds no field by itself for radicals beside π or symbols.
         options = sp.parallel_poly_from_expr([Z, numerator, *bases], extension=True)[1]
@@ -130,11 +130,10 @@ def _residue_on_integer(
     sinc = [sp.cos(n * sp.pi / 2) * rate**n / sp.factorial(n + 1) for n in range(count)]
     total = sp.S.Zero
     for (m, trig, phi), weight in terms.items():
-        wave = [trig(sp.expand(phi * k + n * sp.pi / 2)) * (phi - rate) ** n / sp.factorial(n)
-                for n in range(count)]  # fmt: skip
-        total += weight * sum(
-            a * b for a, b in zip(laurent[m], _divide(wave, sinc, factor)[::-1], strict=True)
-        )
+        slopes = [trig(sp.expand(phi * k + n * sp.pi / 2)) for n in range(count)]
+        wave = [slope * (phi - rate) ** n / sp.factorial(n) for n, slope in enumerate(slopes)]
+        kernel = _divide(wave, sinc, factor)
+        total += weight * sum(a * b for a, b in zip(laurent[m], reversed(kernel), strict=True))
     return total
 
 
@@ -154,48 +153,54 @@ def _residues(
     places = list(_radicals(factor)) if small or factor.degree() == 1 else []
     if places:
         laurent = {m: [_reduce(a, factor) for a in series] for m, series in laurent.items()}
-    kernels: dict[sp.Expr, sp.Expr] = defaultdict(int)
+
+    # Each Laurent coefficient meets a derivative of the kernel, written in u and v = phi z - u.
+    by_angle: dict[sp.Expr, sp.Expr] = defaultdict(int)
     for (m, trig, phi), weight in terms.items():
         kernel = -rate * (sp.cot(_U) if phi == 0 else trig(_V) * sp.csc(_U))
         for n, coefficient in enumerate(reversed(laurent[m]), 1):
-            kernels[sp.expand(phi * Z - u)] += weight * coefficient * kernel
+            by_angle[sp.expand(phi * Z - u)] += weight * coefficient * kernel
             kernel = sp.expand(rate * kernel.diff(_U) + (phi - rate) * kernel.diff(_V)) / n
 
-    def at(x: sp.Expr, y: sp.Expr, scale: sp.Dummy) -> tuple[sp.Expr, sp.Expr]:
-        """The residue at ``x + jy``, and the real denominator that ``scale`` is the inverse of."""
-        a, b = sp.expand(u.subs(Z, x)), sp.expand(rate * y)
-        if b == 0 or (2 * a / sp.pi).is_Integer:
-            cot, csc, norm = sp.cot(a + sp.I * b), 1 / sp.sin(a + sp.I * b), sp.S.One
-            cot, csc = (f.subs(sp.I, _J) if b else f for f in (cot, csc))
-        else:
-            cot, norm = (
-                scale * (sp.sin(2 * a) - _J * sp.sinh(2 * b)),
-                sp.cosh(2 * b) - sp.cos(2 * a),
-            )
-            csc = 2 * scale * (sp.sin(a) * sp.cosh(b) - _J * sp.cos(a) * sp.sinh(b))
-        total = sp.S.Zero
-        for v, kernel in kernels.items():
-            c, d = sp.expand(v.subs(Z, x)), sp.expand(v.diff(Z) * y)
-            total += kernel.xreplace({
-                Z: x + _J * y, sp.cot(_U): cot, sp.csc(_U): csc,
-                sp.cos(_V): sp.cos(c) * sp.cosh(d) - _J * sp.sin(c) * sp.sinh(d),
-                sp.sin(_V): sp.sin(c) * sp.cosh(d) + _J * sp.cos(c) * sp.sinh(d),
-            })  # fmt: skip
-        return total, norm
-
     if not places:
-        body = sp.factor_terms(at(Z, sp.S.Zero, _J)[0])
+        body = sp.factor_terms(_at(by_angle, u, Z, sp.S.Zero)[0])
         z = Z if "z" in map(str, body.free_symbols | pole.free_symbols) else sp.Symbol("z")
         outside, inside = body.as_independent(Z, as_Add=False)
         return outside * RootSum(pole.subs(Z, z), sp.Lambda(z, inside.subs(Z, z)), z)
-    scale, sums = sp.Dummy(), defaultdict[sp.Expr, sp.Expr](int)
+    by_denominator: dict[sp.Expr, sp.Expr] = defaultdict(int)
     for x, y in places:
-        residue, norm = at(x, y, scale)
+        residue, norm = _at(by_angle, u, x, y)
         for term in sp.Add.make_args(_multiply_out(residue)):
             rest, n = term.as_coeff_exponent(_J)
-            rest, depth = rest.as_coeff_exponent(scale)
-            sums[norm**depth] += rest * sp.cos(n * sp.pi / 2) * (2 if y else 1)
-    return sp.Add(*(tidy(numerator) / norm for norm, numerator in sums.items()))
+            rest, depth = rest.as_coeff_exponent(_OVER_NORM)
+            by_denominator[norm**depth] += rest * sp.cos(n * sp.pi / 2) * (2 if y else 1)
+    return sp.Add(*(tidy(numerator) / norm for norm, numerator in by_denominator.items()))
+
+
+def _at(
+    by_angle: Mapping[sp.Expr, sp.Expr], u: sp.Expr, x: sp.Expr, y: sp.Expr
+) -> tuple[sp.Expr, sp.Expr]:
+    """The residue at ``z = x + jy`` in real functions, and the norm that it is divided by."""
+
+    def split(angle: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+        return sp.expand(angle.subs(Z, x)), sp.expand(angle.diff(Z) * y)
+
+    def sin(a: sp.Expr, b: sp.Expr) -> sp.Expr:
+        return sp.sin(a) * sp.cosh(b) + _J * sp.cos(a) * sp.sinh(b)
+
+    a, b = split(u)
+    if b == 0 or (2 * a / sp.pi).is_Integer:
+        cot, csc, norm = sp.cot(a + sp.I * b), 1 / sp.sin(a + sp.I * b), sp.S.One
+        cot, csc = (f.subs(sp.I, _J) if b else f for f in (cot, csc))
+    else:
+        norm = sp.cosh(2 * b) - sp.cos(2 * a)
+        cot, csc = _OVER_NORM * (sp.sin(2 * a) - _J * sp.sinh(2 * b)), 2 * _OVER_NORM * sin(a, -b)
+    total, values = sp.S.Zero, {Z: x + _J * y, sp.cot(_U): cot, sp.csc(_U): csc}
+    for v, residue in by_angle.items():
+        c, d = split(v)
+        waves = {sp.sin(_V): sin(c, d), sp.cos(_V): sin(c + sp.pi / 2, d)}
+        total += residue.xreplace(values | waves)
+    return total, norm
 
 
 def _reduce(coefficient: sp.Expr, factor: sp.Poly) -> sp.Expr:

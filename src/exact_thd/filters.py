@@ -184,8 +184,8 @@ def from_gain_squared(expression: sp.Expr, symbol: sp.Symbol) -> Filter:
     factors, negative = [Factor((lead,), squared=True)], sign(lead) == -1
     for side, direction in ((top, 1), (bottom, -1)):
         for part, times in sp.Poly(side.all_coeffs()[::2], k, domain=side.domain).sqf_list()[1]:
-            in_s = [c for j, a in enumerate(part.monic().all_coeffs()[::-1])
-                    for c in ((-1) ** j * a, _ZERO)]  # fmt: skip
+            in_k_squared = enumerate(part.monic().all_coeffs()[::-1])
+            in_s = [c for j, a in in_k_squared for c in ((-1) ** j * a, _ZERO)]
             factors.append(factor := Factor(tuple(in_s[:-1]), direction * times, squared=True))
             if not any(c.free_symbols for c in in_s):
                 if direction < 0:

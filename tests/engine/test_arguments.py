@@ -112,6 +112,7 @@ def test_text_is_never_run(tmp_path):
         (lambda: closed_form(ZIGZAG), "too large"),
         (lambda: closed_form(SQUARE, butterworth(41)), "too large"),
         (lambda: closed_form(SQUARE, from_gain_squared((1 + k**2) ** -40, k)), "too large"),
+        (lambda: closed_form(SQUARE, butterworth(16, 1e-12)), "cancel too deeply"),
         (lambda: design.min_order(SQUARE, 0), "target"),
         (lambda: design.min_q(SQUARE, -1), "target"),
     ],

@@ -96,6 +96,7 @@ def test_no_distortion(calc):
         ("--wave square --filter bessel:500", "order"),
         ("--wave square --filter chebyshev:3:ripple=0", "ripple"),
         ("--wave square --filter elliptic:3:1:3:2", "stop"),
+        ("--wave square --filter elliptic:30:stop=2", "too sharp"),
         ("--wave square --digits 0", "digits"),
         ("--wave square --filter butterworth:99 --closed-form", "too large"),
     ],

@@ -79,17 +79,17 @@ def run(arguments: argparse.Namespace) -> int:
     digits = 6 if arguments.digits is None else arguments.digits
     formula = str(closed_form(wave, cascade)) if arguments.closed_form else None
     value = thd(wave, cascade, up_to=arguments.up_to, digits=digits)
-    with mpmath.workdps(digits + 20):
+    with mpmath.workdps(digits + 30):
         percent, decibels = 100 * value, 20 * mpmath.log10(value)
         if arguments.json:
             report = {
-                "thd": thd(wave, cascade, up_to=arguments.up_to),
+                "thd": float(value) if value < 1e308 else None,
                 "percent": float(percent) if percent < 1e308 else None,
                 "db": float(decibels) if value else None,
                 "wave": arguments.wave,
                 "filters": arguments.filter,
                 "up_to": arguments.up_to,
-                "thd_digits": None if arguments.digits is None else _text(value, digits),
+                "thd_digits": _text(value, digits),
                 "closed_form": formula,
             }
             print(json.dumps(report, allow_nan=False))
@@ -105,7 +105,9 @@ def run(arguments: argparse.Namespace) -> int:
 def _text(value: Any, digits: int) -> str:
     import mpmath
 
-    text = mpmath.nstr(value, digits, strip_zeros=False, min_fixed=-5) if value else "0"
+    if not value:
+        return "0"
+    text = mpmath.nstr(value, digits, strip_zeros=False, min_fixed=-5, max_fixed=max(digits, 6))
     return text.replace(".e", "e").removesuffix(".")
 
 
@@ -181,4 +183,8 @@ def _filter(text: str) -> Any:
         "elliptic": signal.ellipap,
     }
     # The prototype's cutoff is 1 rad/s; moving the fundamental instead keeps the cutoff exact.
-    return filters.from_scipy(prototypes[name](order, *levels), fundamental=1 / cutoff)
+    result = filters.from_scipy(prototypes[name](order, *levels), fundamental=1 / cutoff)
+    edge = 10 ** (-levels[0] / 20) if levels else 0.5**0.5
+    if not abs(result.gain(float(cutoff)) / edge - 1) < 1e-6:
+        raise ValueError(f"--filter {text!r} is too sharp to design in floats; lower its order")
+    return result
