@@ -7,6 +7,7 @@ import struct
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -97,7 +98,7 @@ def read_capture(
     )
     with Path(path).open("rb") as file:
         # A pipe cannot be read twice, as sniffing needs.
-        stream = (
+        stream: io.BufferedReader[Any] = (
             file if file.seekable() else io.BufferedReader(io.BytesIO(file.read(MAX_BYTES + 1)))
         )
         try:
@@ -158,7 +159,7 @@ def _from_table(
         raise ValueError(
             f"the file has {len(table.values)} rows of numbers: too few for a waveform"
         )
-    meaning = columns.interpret(table)
+    meaning = columns.interpret(table, rate_given=rate is not None)
     labels = [meaning.labels[place] for place in meaning.channels]
     names = [label[0] if label else str(n + 1) for n, label in enumerate(labels)]
     # "CH1 (V)" also answers to "CH1", and "V(out)" to "out".

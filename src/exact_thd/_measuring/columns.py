@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exact_thd._measuring.records import Floats
 from exact_thd._measuring.table import Table
 
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
@@ -14,6 +13,7 @@ _SPELLINGS = [("milli", "m"), ("micro", "u"), ("nano", "n"), ("pico", "p"), ("μ
 _TIME = re.compile(r"time|second|zeit|temps|tempo|tiempo|(?<![a-z(])(t|x|sec)(?![a-z\d])")
 _INDEX = re.compile(r"(sequence|index|idx|samples?|points?|n|no|nr|id|row|#)\b")
 _INTERVAL = re.compile(r"increment|x ?increment|sampl(e|ing) ?(interval|period)|delta ?t|dt")
+_SAMPLE = re.compile(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?|[-+]?0")
 _LENGTH = re.compile(r"record ?length")
 
 
@@ -40,7 +40,7 @@ class Columns:
     labels: list[list[str]]
 
 
-def interpret(table: Table) -> Columns:
+def interpret(table: Table, *, rate_given: bool) -> Columns:
     labels = _labels(table)
     values, names = table.values, [fold(" ".join(label)) for label in labels]
     time = index = None
@@ -56,15 +56,12 @@ def interpret(table: Table) -> Columns:
             raise ValueError(
                 f"its first column is {labels[place][0]!r}: a spectrum, not a waveform"
             )
-        if counting and (not timely or names[place] == "x") and index is None:
+        if counting and not _TIME.search(names[place].removeprefix("x")) and index is None:
             index = place
         elif (rising and not _INDEX.match(names[place])) or names[place].startswith("time"):
-            # A rising sawtooth is a channel: time falls back only when a new run begins.
-            if (
-                not timely
-                and np.sum(steps < 0) > len(table.runs)
-                and not _restarts(values[:, place])
-            ):
+            # With no name, a column that keeps falling back is a sawtooth, or time in several runs.
+            falls = np.sum(steps < 0)
+            if not timely and falls > max(len(table.runs), 1 if rate_given else len(steps) // 50):
                 break
             time = place
         else:
@@ -72,6 +69,8 @@ def interpret(table: Table) -> Columns:
         rest.pop(0)
     if time is None:
         time = next((p for p in rest if len(rest) > 1 and names[p].startswith("time")), None)
+    if len(rest) == 1 and time is None and names[rest[0]].startswith("time"):
+        time = rest[0]
     if time is not None:
         rest = [
             p for p in rest if not np.array_equal(values[:, p], values[:, time], equal_nan=True)
@@ -79,11 +78,6 @@ def interpret(table: Table) -> Columns:
     if not rest:
         raise ValueError("the file has times but no channel")
     return Columns(time, index, rest, labels)
-
-
-def _restarts(column: Floats) -> bool:
-    """Whether the column falls back only now and then."""
-    return bool(np.sum(np.diff(column) < 0) <= max(1, len(column) // 50))
 
 
 def _labels(table: Table) -> list[list[str]]:
@@ -95,7 +89,9 @@ def _labels(table: Table) -> list[list[str]]:
         row = [
             cells[column].lstrip("#% ") if column < len(cells) else "" for column in table.columns
         ]
-        if not any(re.search(r"\w", cell) for cell in row) or re.match(r"[-+.]*\d", row[0]):
+        if not any(re.search(r"\w", cell) for cell in row) or any(map(_SAMPLE.fullmatch, row)):
+            continue
+        if row[0].isdecimal() and not any(row[1:]):
             continue
         if sum(map(bool, row)) < len(row) - (len(row) > 1 and not row[0]):
             break
@@ -111,9 +107,10 @@ def _labels(table: Table) -> list[list[str]]:
 
 def seconds_per_unit(table: Table, label: list[str]) -> float:
     """The time column's unit, from its label or from a line of settings; seconds if none."""
-    stated = [row[1] for row in table.header if len(row) > 1 and fold(row[0]) == "horizontal units"]
+    above = fold(" ".join(" ".join(row) for row in table.header + table.settings))
+    stated = re.findall(r"(?:horizontal units?|time(?: units?| in)?)\W+(\w+)", above)
     words = [word for text in label for word in re.findall(r"[^\W\d_]+", _unrun(text))]
-    units = [unit for word in [*words, *stated[:1]] if (unit := unit_of(word))]
+    units = [unit for word in words if (unit := unit_of(word))]
     odd = re.search(r"[(\[][^)\]]+[)\]]|[^\x00-\x7f]s\b|\b(min|minutes|hours)\b", " ".join(label))
     # A µ that was saved in an unknown code page must not leave its s to pass for seconds.
     garbled = re.search(r"(?![µμΜ])[^\x00-\x7f][sS]\b|\?[sS]\b", " ".join(label))
@@ -122,6 +119,7 @@ def seconds_per_unit(table: Table, label: list[str]) -> float:
             f"the unit of its time column {' '.join(label)!r} is unknown; give time_unit "
             f"(--time-unit {'|'.join(TIME_UNITS)})"
         )
+    units = units or [unit for word in stated if (unit := unit_of(word))]
     return min((TIME_UNITS[unit] for unit in units), default=1.0)
 
 
@@ -140,7 +138,8 @@ def stated_length(table: Table) -> float | None:
 
 def _setting(table: Table, key: re.Pattern[str]) -> float | None:
     """The plain number beside or below a key in the header."""
-    for row, below in zip(table.header, [*table.header[1:], []], strict=False):
+    rows = table.header + table.settings
+    for row, below in zip(rows, [*rows[1:], []], strict=False):
         for place, cell in enumerate(row):
             if key.fullmatch(fold(cell).rstrip(":")):
                 for text in [*row[place + 1 : place + 2], *below[place : place + 1] * (place > 0)]:

@@ -35,94 +35,115 @@ def doubts(
             "fundamental (--fundamental)"
         )
 
-    cut_short = _cut_short(fit, distortion) and (up_to is None or fit.top < MAX_HARMONIC)
+    tail = _tail(fit, distortion)
     if fit.top == 1:
         yield "no harmonic lies below Nyquist, so the THD says nothing: sample faster"
     elif up_to is not None and up_to > fit.top:
         yield f"up_to is {up_to}, but harmonic {fit.top} is {ceiling}, so the count stops there"
-    elif cut_short:
+    elif tail and (up_to is None or fit.top < MAX_HARMONIC):
         yield (
             f"the harmonics are still strong at number {fit.top}, {ceiling}; any higher ones are "
             "missing from the THD, or aliased into it"
         )
 
-    if unsteady := _unsteady(fit, counted, distortion, hertz, start, given, cut_short):
-        yield unsteady
-    elif fit.top > 1 and (noisy := _noisy(fit, counted, distortion, up_to)):
-        yield noisy
+    # Each cause below also shows as the later ones do, so only the first is named.
+    if cause := (
+        _unsteady(fit, counted, distortion, tail, hertz, start)
+        or _stranger(fit, first, distortion, tail, hertz, given)
+        or (None if tail or up_to else _spiky(fit, first, distortion))
+        or (None if fit.top == 1 else _noisy(fit, counted, distortion, up_to))
+    ):
+        yield cause
 
 
-def _cut_short(fit: Fit, distortion: float) -> bool:
-    """Whether harmonics past the last one fitted could move the THD by half a percent."""
+def _tail(fit: Fit, distortion: float) -> float:
+    """The likely size of the harmonics past the last one fitted; 0 if it is of no account."""
     last = (fit.amplitudes * fit.clear)[max(1, fit.top - max(2, fit.top // 4)) :]
-    tail = np.sqrt(fit.top * np.mean(last**2)) if len(last) else 0.0
-    if tail <= max(0.1 * distortion, 1e-4 * fit.amplitudes[0]):
-        return False
+    tail = float(np.sqrt(fit.top * np.mean(last**2))) if len(last) else 0.0
     # Aliases show in the residual, unless a whole number of samples a cycle hides them.
     period = fit.record.size / fit.cycles
-    return fit.leftover > 0.1 * tail or abs(period - round(period)) * fit.cycles < 0.02
+    aliased = fit.leftover > 0.1 * tail or abs(period - round(period)) * fit.cycles < 0.02
+    return tail if aliased and tail > max(0.1 * distortion, 1e-4 * fit.amplitudes[0]) else 0.0
 
 
 def _unsteady(
-    fit: Fit,
-    counted: Floats,
-    distortion: float,
-    hertz: float,
-    start: float,
-    given: bool,
-    cut_short: bool,
+    fit: Fit, counted: Floats, distortion: float, tail: float, hertz: float, start: float
 ) -> str | None:
+    """Settling, drift, modulation or a dropout, from the residual cycle by cycle."""
     first, whole = counted[0], float(np.linalg.norm(fit.amplitudes * fit.clear))
     count = int(np.clip(fit.cycles + 0.05, 2, 32))
-    edges = np.linspace(-0.5, 0.5, count + 1)
-    parts = np.split(fit.residual, fit.record.index(edges[1:-1]))
+    parts = np.split(fit.residual, fit.record.index(np.linspace(-0.5, 0.5, count + 1)[1:-1]))
     profile = np.array([np.sqrt(2 * (part @ part) / max(len(part), 1)) for part in parts])
-    typical, late = np.median(profile), profile[count // 2 :].max()
-    matters = max(0.1 * distortion, 1e-6 * first)
-    if count > 2 and profile[0] > max(3 * late, matters) and not cut_short:
+    worst, late = int(profile.argmax()), profile[count // 2 :].max()
+    if profile[worst] < 2 * tail:
+        return None
+    if count > 2 and profile[0] > max(3 * late, 0.1 * distortion, 1e-6 * first):
         calm = 1 + np.flatnonzero(profile > 1.5 * late)[-1]
         return (
             f"the record is still settling: its start departs from the fit by "
             f"{percent(profile[0] / first)} of the fundamental; leave out the part before "
             f"{start + calm / count / hertz:.4g} s, or more (--start)"
         )
-
-    amplitudes, spacing = fit.spectrum
-    at = int(amplitudes.argmax())
-    line, order = float(amplitudes[at]), at * spacing / fit.cycles
-    floor = float(np.median(amplitudes[:: max(1, len(amplitudes) // 4096)]))
-    stands_out = line > 8 * floor
-    apart = abs(order - round(order)) * fit.cycles > 2.5 and line > 0.4 * fit.leftover
     wavering = fit.skirts * (fit.skirts > 4 * fit.noise)
-    counts = np.flatnonzero(counted[1:]) + 1
-    blurred = np.linalg.norm(wavering[counts]) > max(0.1 * distortion, _NEGLIGIBLE * first)
-    if not cut_short and (
-        blurred
+    blur = np.linalg.norm(wavering[np.flatnonzero(counted[1:]) + 1])
+    line, order = _loudest(fit)
+    if (
+        blur > max(0.1 * distortion, _NEGLIGIBLE * first)
         or wavering[0] > 0.01 * whole
-        or (stands_out and not apart and profile.max() > 0.15 * whole)
-        or (profile.max() > max(5 * typical, distortion / 2, 1e-3 * first) and count > 4)
+        or (line and not _is_tone(fit, line, order) and profile[worst] > 0.15 * whole)
+        or (count > 4 and profile[worst] > max(5 * np.median(profile), distortion / 2, first / 1e3))
     ):
-        worst = int(profile.argmax())
         return (
             f"the record is not periodic, or is still settling: it departs from the fit by "
             f"{percent(profile[worst] / first)} of the fundamental near "
             f"{start + (worst + 0.5) / count / hertz:.4g} s; measure a steady stretch "
             "(--start, --stop)"
         )
-    if cut_short and fit.leftover < 0.5 * whole:
-        return None
-    divisor = 1 / max(order, 1e-9)
-    below = 1.5 < divisor < 5.5 and abs(1 / round(divisor) - order) * fit.cycles < 0.5
-    if stands_out and line > max(0.1 * distortion, (1e-4 if below else 0.01) * first):
-        if order < 1.5 / fit.cycles:
-            return f"the record is not periodic: it drifts by about {percent(2 * line / first)}"
-        if below or apart or order > fit.top + 0.5:
-            return (
-                f"the record is not periodic at {fit.cycles * hertz:.6g} Hz: a tone near "
-                f"{at * spacing * hertz:.4g} Hz, {percent(line / first)} of the fundamental, "
-                "counts in THD+N but not in THD"
-            ) + ("" if given else "; if it is your fundamental, say so (--fundamental)")
     return None
+
+
+def _loudest(fit: Fit) -> tuple[float, float]:
+    """The residual's highest peak (0 if white noise would explain it), and its harmonic number."""
+    amplitudes, spacing = fit.spectrum
+    at = int(amplitudes.argmax())
+    floor = np.median(amplitudes[:: max(1, len(amplitudes) // 4096)])
+    return float(amplitudes[at] * (amplitudes[at] > 8 * floor)), at * spacing / fit.cycles
+
+
+def _is_tone(fit: Fit, line: float, order: float) -> bool:
+    return abs(order - round(order)) * fit.cycles > 2.5 and line > 0.4 * fit.leftover
+
+
+def _stranger(
+    fit: Fit, first: float, distortion: float, tail: float, hertz: float, given: bool
+) -> str | None:
+    """A tone that is no harmonic. One at a whole fraction may be the real fundamental."""
+    line, order = _loudest(fit)
+    below = any(abs(order - 1 / divisor) * fit.cycles < 0.5 for divisor in range(2, 6))
+    if line <= max(0.1 * distortion, (1e-4 if below else 0.01) * first, tail):
+        return None
+    if order * fit.cycles < 1.5:
+        return f"the record is not periodic: it drifts by about {percent(2 * line / first)}"
+    if not (below or _is_tone(fit, line, order) or order > fit.top + 0.5):
+        return None
+    return (
+        f"the record is not periodic at {fit.cycles * hertz:.6g} Hz: a tone near "
+        f"{order * fit.cycles * hertz:.4g} Hz, {percent(line / first)} of the fundamental, counts "
+        "in THD+N but not in THD"
+    ) + ("" if given else "; if it is your fundamental, say so (--fundamental)")
+
+
+def _spiky(fit: Fit, first: float, distortion: float) -> str | None:
+    """A residual that sits in a few samples, as it does at edges that the sampling misses."""
+    if fit.leftover < max(0.15 * distortion, 1e-3 * first):
+        return None
+    squares = np.square(fit.residual[:: max(1, fit.record.size // 2**18) | 1], dtype=float)
+    if np.mean(squares**2) <= 8 * np.mean(squares) ** 2:
+        return None
+    return (
+        f"spikes, or edges that jitter or are aliased, leave {percent(fit.leftover / first)} of "
+        "the fundamental outside the harmonics; the true THD may be as high as the THD+N"
+    )
 
 
 def _noisy(fit: Fit, counted: Floats, distortion: float, up_to: int | None) -> str | None:

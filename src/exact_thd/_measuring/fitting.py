@@ -148,7 +148,7 @@ def _toeplitz(column: Complexes) -> Callable[[Complexes], Complexes]:
 def _solve(
     product: Callable[[Complexes], Complexes], target: Complexes, tolerance: float = 1e-15
 ) -> Complexes:
-    """Conjugate gradients. From two cycles up the matrix is near the identity, so few are needed."""
+    """Conjugate gradients. From two cycles up the matrix is near the identity, so few suffice."""
     solution, error, direction = np.zeros_like(target), target.copy(), target.copy()
     size = start = np.vdot(error, error).real
     for _ in range(300):

@@ -179,7 +179,7 @@ def _uneven(values: Floats, times: Floats, given: float | None) -> tuple[Fit, fl
         return _even(grid.values, given), 0.0
     if record.top(found[0]):
         fit = Fit.tuned(record, *found)
-        if not sharp or fit.leftover < 1e-3 * fit.amplitudes.max() and fit.top > 4:
+        if not sharp or (fit.leftover < 1e-3 * fit.amplitudes.max() and fit.top > 4):
             return fit, 0.0
     elif not sharp:
         raise ValueError("times has steps too long for this signal: under two samples a cycle")
@@ -191,7 +191,9 @@ def _require_tone(fit: Fit, given: float | None, span: float) -> None:
     first, hertz = fit.amplitudes[0], fit.cycles / span
     # A search tries every bin, so noise has that many more chances to pass for a tone.
     tries = fit.record.size if given is None else 1 + fit.cycles * period.REACH
-    clear = first > max(fit.threshold(1000 * tries)[0], 1e-9 * np.sqrt(fit.record.power))
+    telling = int(fit.amplitudes.argmax()) if given is None else 0
+    clear = fit.amplitudes[telling] > fit.threshold(200 * tries)[telling]
+    clear &= first > 1e-9 * np.sqrt(fit.record.power)
     steady = first > 1.5 * fit.skirts[0]
     if given is not None and not (clear and steady and abs(hertz / given - 1) <= period.REACH):
         raise ValueError(

@@ -120,7 +120,7 @@ class _Lines:
         low, high = -self.spacing, self.spacing
         for _ in range(40):
             offset = (low + high) / 2
-            bins = np.array([[-self.spacing - offset], [self.spacing - offset]]) + [-1, 0, 1]
+            bins = np.add.outer([-self.spacing - offset, self.spacing - offset], [-1, 0, 1])
             left, right = np.sinc(bins) @ [0.5, 1, 0.5]
             low, high = (offset, high) if right * around[0] < left * around[2] else (low, offset)
         return at * self.spacing + offset

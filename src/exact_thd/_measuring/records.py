@@ -20,6 +20,7 @@ MAX_HARMONIC = 20_000
 _NYQUIST_MARGIN = 0.005
 # sin(_BEND t) / _BEND stands in for t, because its weighted sums have a closed form.
 _BEND = 3e-3
+_ROWS = 128
 
 
 def two_sided(half: Complexes) -> Complexes:
@@ -94,7 +95,7 @@ class Even:
     def spectrum(self, values: NDArray[np.floating]) -> tuple[NDArray[np.float32], float]:
         """Amplitudes of ``values`` against frequency, and the cycles from one to the next."""
         padding = 4 if self.size < 2**18 else 1.02
-        padded = np.zeros(fft.next_fast_len(int(padding * self.size), real=True), np.float32)
+        padded = np.zeros(_fast_length(padding * self.size), np.float32)
         np.multiply(values, self.weights, out=padded[: self.size], casting="same_kind")
         return _amplitudes(padded), self.size / len(padded)
 
@@ -214,17 +215,33 @@ class Uneven:
         # Moving each sample to the nearest point of a fine grid keeps the level of noise, which
         # interpolation would lower.
         fine, padding = (8, 4) if self.size < 2**17 else (2, 1)
-        cells = fft.next_fast_len(int(fine / self.usual) + 1, real=True)
+        cells = _fast_length(fine / self.usual)
         cell = ((self.times + 0.5) * (cells - 1) + 0.5).astype(np.intp)
         grid = np.bincount(cell, values * self.weights, padding * cells).astype(np.float32)
         spacing = (cells - 1) / len(grid)
         return _amplitudes(grid)[: int(0.5 / self.usual / spacing) + 2], spacing
 
 
+def _fast_length(least: float) -> int:
+    return _ROWS * int(fft.next_fast_len(int(least / _ROWS) + 1, real=True))
+
+
 def _amplitudes(weighted: NDArray[np.float32]) -> NDArray[np.float32]:
-    amplitudes = np.abs(fft.rfft(weighted, overwrite_x=True))
-    amplitudes *= 2
-    return amplitudes
+    """Twice the size of the real FFT, up to Nyquist. The length is a ``_fast_length``."""
+    if len(weighted) < 2**20:
+        return 2 * np.abs(fft.rfft(weighted))
+    # One step of Cooley and Tukey by hand leaves transforms short enough to stay in the cache.
+    rows = fft.rfft(weighted.reshape(_ROWS, -1), axis=0)
+    columns = rows.shape[1]
+    turn = advance = np.exp(-2j * np.pi / len(weighted) * np.arange(columns))
+    for row in rows[1:]:
+        row *= turn.astype(np.complex64)
+        turn = turn * advance
+    sizes = np.abs(fft.fft(rows, overwrite_x=True))
+    sizes *= 2
+    kept = columns // 2 + 1
+    both = np.concatenate([sizes[:, :kept].T, sizes[-2:0:-1, ::-1][:, :kept].T], axis=1)
+    return both.ravel()[: len(weighted) // 2 + 1]
 
 
 Record = Even | Uneven

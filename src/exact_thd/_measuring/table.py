@@ -9,6 +9,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Iterator
@@ -31,6 +32,7 @@ _MARKS = [
 ]
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,'’ ]\d{3})+(\.\d*)?")
+_MISSING = re.compile(r"[-+]?(nan|inf|infinity|n/?a|null|none|#\S+[!?a])", re.IGNORECASE)
 _TIDY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\x1a": "", "\0": ""})
 _SWAP = str.maketrans(",.", ".,")
 
@@ -43,6 +45,8 @@ class Table:
     lines: NDArray[np.int64]
     columns: list[int]
     header: list[list[str]]
+    # What some instruments list beside the first rows.
+    settings: list[list[str]] = field(default_factory=list)
     # The row at which each stepped run starts, and its label.
     runs: dict[int, str] = field(default_factory=dict)
     # The text of each cell that holds no number, by line and column.
@@ -62,12 +66,15 @@ class Dialect:
             parted = line if self.delimiter else line.strip().replace("\t", " ")
             reader = csv.reader([parted], delimiter=self.delimiter or " ", skipinitialspace=True)
             cells = next(reader, [])
+        elif self.delimiter is None or (self.delimiter == "\t" and "\t" not in line):
+            # A unit in brackets belongs to the name before it.
+            cells = re.findall(r"[^\s(\[]\S* [(\[]\S*[)\]]|\S+", line)
         else:
             cells = line.split(self.delimiter)
         return [cell.strip() for cell in cells]
 
     def number(self, cell: str) -> float | None:
-        cell = cell.strip("'")
+        cell = (cell if cell.isascii() else unicodedata.normalize("NFKC", cell)).strip("'")
         if self.decimal == ",":
             cell = cell.translate(_SWAP)
         if _GROUPED.fullmatch(cell):
@@ -90,7 +97,7 @@ def read_table(stream: io.BufferedReader, decimal: str | None) -> Table:
         sample = filled[len(filled) // 2 :]
         dialect = _dialect(filled, sample[:: max(1, len(sample) // 200)], decimal)
         seen = Counter(column for line in sample for column in dialect.numeric(line))
-        columns = sorted(column for column in seen if seen[column] >= 0.7 * max(seen.values()))
+        columns = sorted(column for column in seen if seen[column] >= 0.3 * max(seen.values()))
         return _Rows(dialect, columns).read(chain(head, text))
 
 
@@ -153,6 +160,13 @@ def _dialect(lines: list[str], sample: list[str], decimal: str | None) -> Dialec
     )
 
 
+def _is_spoilt(cells: list[str], row: list[float | None]) -> bool:
+    """Whether a row above the first clean one is a row of samples with a bad cell."""
+    if row[0] is not None:
+        return any(cells[1:])
+    return None not in row[1:] and bool(_MISSING.fullmatch(cells[0]))
+
+
 class _Rows:
     """Gathers rows: a batch at a time where the file is clean, and line by line where it is not."""
 
@@ -212,9 +226,11 @@ class _Rows:
             return None
         wanted = [cells[column] if column < len(cells) else "" for column in self.columns]
         row = [self.dialect.number(cell) for cell in wanted]
-        if not self.count and None in row:
+        if not self.count and None in row and not _is_spoilt(wanted, row):
             table.header.append(cells)
             return None
+        if self.count < 50 and self.columns[0] > 1 and cells[0]:
+            table.settings.append(cells[:2])
         if all(value is None for value in row) or cells in table.header:
             # A remark may close the file, and a header may be repeated; no text may part the rows.
             if not (cells in table.header or text[0] in "#*" or self.stray):
@@ -226,7 +242,7 @@ class _Rows:
         extra = any(self.dialect.number(cell) is not None for cell in cells[self.columns[-1] + 1 :])
         if extra and not self.ragged:
             raise ValueError(f"line {number} has more numbers than the others: {text[:60]!r}")
-        self.ragged = self.ragged and (extra or self.count < 40 and len(self.columns) > 1)
+        self.ragged = self.ragged and (extra or (self.count < 40 and len(self.columns) > 1))
         for column, cell, value in zip(self.columns, wanted, row, strict=True):
             if value is None and len(table.faults) < 10_000:
                 table.faults[number, column] = cell
