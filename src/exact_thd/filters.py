@@ -104,8 +104,9 @@ def from_scipy(system: Any, fundamental: Parameter = 1) -> Filter:
 
     .. math:: H(k) = b(i k \omega_0) / a(i k \omega_0)
 
-    ``fundamental`` is :math:`\omega_0`, in rad/s. Design with ``analog=True``: a bare tuple does
-    not say that it is digital. At high orders prefer ``output="zpk"``, which rounding harms less.
+    ``fundamental`` is :math:`\omega_0`, in rad/s. Design with ``analog=True``: a digital tuple
+    is refused only if it looks digital or unstable. At high orders prefer ``output="zpk"``, which
+    rounding harms less.
 
     >>> from scipy import signal
     >>> from exact_thd import filters, thd, waves
@@ -116,7 +117,8 @@ def from_scipy(system: Any, fundamental: Parameter = 1) -> Filter:
     rate = _positive(exact(fundamental, "fundamental"), "fundamental")
     if getattr(system, "dt", None) is not None:
         raise ValueError("system is a digital filter; design an analog one, with analog=True")
-    if hasattr(system, "to_zpk"):
+    surely_analog = hasattr(system, "to_zpk")
+    if surely_analog:
         if system.inputs != 1 or system.outputs != 1:
             raise ValueError("system must have one input and one output")
         if hasattr(system, "gain"):
@@ -125,7 +127,7 @@ def from_scipy(system: Any, fundamental: Parameter = 1) -> Filter:
             fraction = system.to_tf()
             system = fraction.num, fraction.den
     if not isinstance(system, tuple | list) or len(system) not in (2, 3):
-        raise TypeError("system must be an analog (b, a), (z, p, k) or scipy.signal.lti")
+        raise TypeError("system must be an analog (b, a), (z, p, k) or scipy.signal.lti, not sos")
     if len(system) == 2:
         top, bottom = [_polynomial(system[0], "b")], [_polynomial(system[1], "a")]
     else:
@@ -134,6 +136,11 @@ def from_scipy(system: Any, fundamental: Parameter = 1) -> Filter:
     factors = [Factor(p, n, 1 / rate) for n, side in ((1, top), (-1, bottom)) for p in side]
     text = f"<system of order {_gain.order(factors)}>"
     result = Filter(factors, call_text("filters.from_scipy", text, fundamental=rate))
+    if not surely_analog and _looks_digital(top, bottom):
+        raise ValueError(
+            "system looks like a digital low-pass filter; design with analog=True, or if it is "
+            "analog, wrap it in scipy.signal.lti"
+        )
     for factor in factors[len(top) :]:
         poles = _placed_roots(factor)
         if any(pole.real > 0 for pole in poles):
@@ -256,6 +263,17 @@ def _sections(values: Any, name: str) -> list[tuple[sp.Expr, ...]]:
         else:
             raise ValueError(f"system's {name} holds the complex {root} without its conjugate")
     return sections
+
+
+def _looks_digital(top: list[tuple[sp.Expr, ...]], bottom: list[tuple[sp.Expr, ...]]) -> bool:
+    """Whether, read in ``z``, this is a stable low-pass with its zeros on the unit circle."""
+    zeros, poles = (sum(len(p) - 1 for p in side) for side in (top, bottom))
+    mirrored = all(min(p) > 0 and abs(p[0] / p[-1] - 1) < 1e-9 for p in top)
+    if not (0 < zeros == poles and mirrored):
+        return False
+    passband = sp.prod(map(sum, top)) / sp.prod(map(sum, bottom))
+    stable = all(abs(pole) < 1 for p in bottom for pole in _placed_roots(Factor(p)))
+    return stable and bool((0.5 if poles > 1 else 0.999999) < passband < 1.000001)
 
 
 def _placed_roots(factor: Factor) -> list[acb]:

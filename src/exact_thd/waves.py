@@ -182,7 +182,8 @@ def piecewise_linear(times: Iterable[Parameter], values: Iterable[Parameter]) ->
         if sign(after - before) == -1:
             raise ValueError(f"times are out of order: times[{j}] is less than times[{j - 1}]")
     if not t or sign(t[0]) != 0 or sign(t[-1] - 1) != 0:
-        raise ValueError("times must start at 0 and end at 1")
+        span = f", not run from {t[0].evalf(17)} to {t[-1].evalf(17)}" if t else ""
+        raise ValueError(f"times are in periods and must start at 0 and end at 1{span}")
     return Wave(_lines(t, v), "piecewise_linear", t, v)
 
 
@@ -246,7 +247,8 @@ def rectified_sine(half: bool = False) -> Wave:
 def _within(value: Parameter, name: str, high: sp.Expr) -> sp.Expr:
     number = exact(value, name, symbols=True)
     if -1 in (sign(number), sign(high - number)):
-        raise ValueError(f"{name} must be from 0 to {high}, not {value}")
+        unit = " radians" if high.has(sp.pi) else ""
+        raise ValueError(f"{name} must be from 0 to {high}{unit}, not {value}")
     return number
 
 

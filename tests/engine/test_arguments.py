@@ -81,6 +81,9 @@ def test_text_is_never_run(tmp_path):
         (lambda: from_scipy(([1], [1, 0])), "marginally"),
         (lambda: from_scipy(([1], [1, 0, 36]), fundamental=2), "infinite gain on harmonic 3"),
         (lambda: from_scipy(signal.dlti([1], [1, 0.5])), "digital"),
+        (lambda: from_scipy(signal.butter(1, 0.9)), "digital"),
+        (lambda: from_scipy(signal.butter(3, 0.8)), "digital"),
+        (lambda: from_scipy(signal.ellip(4, 1, 40, 0.7, output="zpk")), "digital"),
         (lambda: from_scipy(([1j], [1, 1])), "complex"),
         (lambda: from_scipy(([], [-1 + 1j], 1)), "conjugate"),
         (lambda: from_scipy(([0], [1, 1])), "b must not be zero"),
@@ -182,6 +185,11 @@ def test_phases_are_the_filters_own(filter, system):
     expected = signal.freqs(*system, worN=np.arange(7.0))[1]
     np.testing.assert_allclose([filtered.dc / bare.dc, *found], expected, rtol=1e-12)
     np.testing.assert_allclose(filter.gain(range(7)), abs(expected), rtol=1e-12)
+
+
+def test_an_lti_is_analog_whatever_it_looks_like():
+    lag = from_scipy(signal.lti([0.75, 0.75], [1, 0.5]))
+    assert thd(SQUARE, lag) == thd(SQUARE, from_scipy(([1, 1], [1, 0.5])))
 
 
 def test_conjugates_may_differ_in_the_last_bit():

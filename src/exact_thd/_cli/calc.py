@@ -175,6 +175,7 @@ def _filter(text: str) -> Any:
     if name == "elliptic" and levels[1] <= levels[0]:
         raise ValueError("stop must be more dB than ripple")
 
+    import numpy as np
     from scipy import signal
 
     prototypes: dict[str, Callable[..., Any]] = {
@@ -182,9 +183,12 @@ def _filter(text: str) -> Any:
         "bessel": lambda order: signal.besselap(order, norm="mag"),
         "elliptic": signal.ellipap,
     }
+    zeros, poles, scale = prototypes[name](order, *levels)
+    if name == "elliptic" and order > 1:
+        # SciPy gives no warning when the transition band is too narrow for its floats.
+        stopband = np.geomspace(abs(zeros).min(), 100 * abs(zeros).max(), 2000)
+        peak = abs(signal.freqs_zpk(zeros, poles, scale, stopband)[1]).max()
+        if not abs(20 * np.log10(peak) + levels[1]) < 0.01:
+            raise ValueError(f"--filter {text!r} is too sharp to design; lower its order")
     # The prototype's cutoff is 1 rad/s; moving the fundamental instead keeps the cutoff exact.
-    result = filters.from_scipy(prototypes[name](order, *levels), fundamental=1 / cutoff)
-    edge = 10 ** (-levels[0] / 20) if levels else 0.5**0.5
-    if not abs(result.gain(float(cutoff)) / edge - 1) < 1e-6:
-        raise ValueError(f"--filter {text!r} is too sharp to design in floats; lower its order")
-    return result
+    return filters.from_scipy((zeros, poles, scale), fundamental=1 / cutoff)
