@@ -35,7 +35,7 @@ DOUBTFUL = {
     "hum": (TONE + 0.15 * sine(50), "not periodic at 1000 Hz"),
     "no fundamental": (sine(2000) + 0.7 * sine(3000), "not periodic"),
     "weak fundamental": (0.01 * sine(500) + sine(1000), "only 1 % of harmonic 2"),
-    "very weak fundamental": (0.001 * sine(500) + sine(1000), "tone near 50.*--fundamental"),
+    "very weak fundamental": (1e-4 * sine(500) + sine(1000), "tone near 50.*--fundamental"),
     "buried harmonic": (TONE + 0.3 * NOISE, "noise limits"),
     "barely clear harmonic": (TONE + 0.04 * NOISE, "noise limits"),
     "eight bits": (np.round(127 * sine(997)), "noise limits"),
@@ -72,6 +72,9 @@ def test_up_to_beyond_nyquist_stops_there():
 def test_harmonics_past_the_limit_are_owned_up_to():
     with pytest.warns(Measurement.Warning, match="20000, the limit"):
         measure(np.arange(200_000) % 100_000 < 20, 100_000)
+    times = np.arange(200_000) / 100_000
+    with pytest.warns(Measurement.Warning, match="past harmonic 20000"):
+        measure(sine(1, times) + 0.005 * sine(30_000, times), 100_000)
 
 
 REFUSED = {

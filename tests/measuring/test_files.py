@@ -70,6 +70,8 @@ LAYOUTS = {
     "LTspice": ("V(a,b)", "time\tV(a,b)\tI(C1)\n", "{t:.15e}\t{a:.8e}\t{b:.8e}"),
     "NumPy savetxt": ("out", "# time out\n", "{t:.18e} {a:.18e}"),
     "pandas": ("out", ",time,out\n", "{n},{t},{a}"),
+    "time last, with units": ("CH1", "CH1,X\nVolt,Second\n", "{a},{t}"),
+    "colour codes": ("CH1", "X,CH1\n\x1b[1mSecond\x1b[0m,Volt\n", "{t},{a}"),
     "time last": ("out", "out,time\n", "{a},{t}"),
 }
 
@@ -101,6 +103,9 @@ def test_values_alone_need_a_rate(save, rows, form):
 def test_a_rising_sawtooth_is_not_time(save):
     path = save("".join(f"{n % 100 / 50},{n % 2}\n" for n in range(400)))
     assert read_capture(path, rate=1).channels == ("1", "2")
+    header = "X,CH1,CH2,Start,Increment\nSequence,Volt,Volt,0,1e-3\n"
+    path = save(header + "".join(f"{n},{n % 100 / 50},{n % 2}\n" for n in range(400)))
+    assert read_capture(path).channels == ("CH1", "CH2")
 
 
 @pytest.mark.parametrize("label", ["Step Information: R={}K  (Run: 1/2)\n", ""])

@@ -11,6 +11,7 @@ from exact_thd._measuring.table import Table
 TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 _SPELLINGS = [("milli", "m"), ("micro", "u"), ("nano", "n"), ("pico", "p"), ("μ", "u")]
 _TIME = re.compile(r"time|second|zeit|temps|tempo|tiempo|(?<![a-z(])(t|x|sec)(?![a-z\d])")
+_NAMED_TIME = re.compile(r"^time|^(t|x|x-axis) \W?[mμunp]?s(econds?)?\W?$")
 _INDEX = re.compile(r"(sequence|index|idx|samples?|points?|n|no|nr|id|row|#)\b")
 _INTERVAL = re.compile(r"increment|x ?increment|sampl(e|ing) ?(interval|period)|delta ?t|dt")
 _SAMPLE = re.compile(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?|[-+]?0")
@@ -41,40 +42,35 @@ class Columns:
 
 
 def interpret(table: Table, *, rate_given: bool) -> Columns:
+    """Time is the column named so, or else the first that rises, after any that counts the rows."""
     labels = _labels(table)
     values, names = table.values, [fold(" ".join(label)) for label in labels]
+    has_interval = any(_INTERVAL.fullmatch(fold(cell)) for row in table.header for cell in row)
     time = index = None
     rest = list(range(values.shape[1]))
     while len(rest) > 1 and time is None:
-        place = rest[0]
+        place, name = rest[0], names[rest[0]]
         steps = np.diff(values[:100_000, place])
         steps = steps[np.isfinite(steps)]
-        rising = np.mean(steps >= 0) > 0.9 and np.mean(steps > 0) > 0.15 if len(steps) else False
-        timely = _TIME.search(names[place]) and "sequence" not in names[place]
-        counting = rising and np.mean(steps == 1) > 0.9
-        if names[place].startswith("freq") and rising:
-            raise ValueError(
-                f"its first column is {labels[place][0]!r}: a spectrum, not a waveform"
-            )
-        if counting and not _TIME.search(names[place].removeprefix("x")) and index is None:
-            index = place
-        elif (rising and not _INDEX.match(names[place])) or names[place].startswith("time"):
-            # With no name, a column that keeps falling back is a sawtooth, or time in several runs.
-            falls = np.sum(steps < 0)
-            if not timely and falls > max(len(table.runs), 1 if rate_given else len(steps) // 50):
-                break
-            time = place
-        else:
+        falls = np.sum(steps < 0)
+        if falls > 0.1 * len(steps) or np.sum(steps > 0) <= 0.15 * len(steps):
             break
-        rest.pop(0)
+        if name.startswith("freq"):
+            raise ValueError(f"its first column is {labels[place][0]!r}: this is a spectrum")
+        counting = np.mean(steps == 1) > 0.9 and index is None
+        if counting and (has_interval or not _TIME.search(name.removeprefix("x"))):
+            index = rest.pop(0)
+            continue
+        # With no name, a column that keeps falling back is a sawtooth, or time in several runs.
+        restarts = max(len(table.runs), 0 if name or rate_given else len(steps) // 50)
+        if not _TIME.search(name) and (falls > restarts or _INDEX.match(name)):
+            break
+        time = place
     if time is None:
-        time = next((p for p in rest if len(rest) > 1 and names[p].startswith("time")), None)
-    if len(rest) == 1 and time is None and names[rest[0]].startswith("time"):
-        time = rest[0]
+        time = next((place for place in rest if _NAMED_TIME.search(names[place])), None)
     if time is not None:
-        rest = [
-            p for p in rest if not np.array_equal(values[:, p], values[:, time], equal_nan=True)
-        ]
+        stamps = values[:, time]
+        rest = [p for p in rest if not np.array_equal(values[:, p], stamps, equal_nan=True)]
     if not rest:
         raise ValueError("the file has times but no channel")
     return Columns(time, index, rest, labels)
@@ -95,12 +91,14 @@ def _labels(table: Table) -> list[list[str]]:
             continue
         if sum(map(bool, row)) < len(row) - (len(row) > 1 and not row[0]):
             break
-        if rows and not (_TIME.search(fold(row[0])) or fold(row[0]) in ("source", "")):
+        if rows and not (_TIME.search(fold(" ".join(row))) or fold(row[0]) in ("source", "")):
             break
         rows.insert(0, row)
         first = fold(row[0])
         # Only a row of units has a row of names above it.
-        if len(rows) == 2 or not (unit_of(first) or first == "sequence" or first[:1] in "(["):
+        if len(rows) == 2 or not (
+            any(map(unit_of, row)) or first == "sequence" or first[:1] in "(["
+        ):
             break
     return [[row[place] for row in rows if row[place]] for place in range(len(table.columns))]
 

@@ -89,7 +89,7 @@ def _unsteady(
     line, order = _loudest(fit)
     if (
         blur > max(0.1 * distortion, _NEGLIGIBLE * first)
-        or wavering[0] > 0.01 * whole
+        or wavering[0] > 0.01 * first
         or (line and not _is_tone(fit, line, order) and profile[worst] > 0.15 * whole)
         or (count > 4 and profile[worst] > max(5 * np.median(profile), distortion / 2, first / 1e3))
     ):
@@ -120,8 +120,15 @@ def _stranger(
     """A tone that is no harmonic. One at a whole fraction may be the real fundamental."""
     line, order = _loudest(fit)
     below = any(abs(order - 1 / divisor) * fit.cycles < 0.5 for divisor in range(2, 6))
-    if line <= max(0.1 * distortion, (1e-4 if below else 0.01) * first, tail):
+    beyond = fit.top == MAX_HARMONIC and order > fit.top + 0.5
+    if line <= max(0.1 * distortion, (1e-5 if below or beyond else 0.01) * first, tail):
         return None
+    if beyond:
+        return (
+            f"a line near {order * fit.cycles * hertz:.4g} Hz, {percent(line / first)} of the "
+            f"fundamental, lies past harmonic {fit.top}, the limit of the fit; "
+            "it counts in THD+N but not in THD"
+        )
     if order * fit.cycles < 1.5:
         return f"the record is not periodic: it drifts by about {percent(2 * line / first)}"
     if not (below or _is_tone(fit, line, order) or order > fit.top + 0.5):

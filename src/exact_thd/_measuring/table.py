@@ -33,6 +33,7 @@ _MARKS = [
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,'’ ]\d{3})+(\.\d*)?")
 _MISSING = re.compile(r"[-+]?(nan|inf|infinity|n/?a|null|none|#\S+[!?a])", re.IGNORECASE)
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _TIDY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\x1a": "", "\0": ""})
 _SWAP = str.maketrans(",.", ".,")
 
@@ -61,7 +62,7 @@ class Dialect:
     decimal: str
 
     def split(self, line: str) -> list[str]:
-        line = line.translate(_TIDY).rstrip("\n")
+        line = _COLOUR.sub("", line).translate(_TIDY).rstrip("\n")
         if '"' in line and len(line) < 100_000:
             parted = line if self.delimiter else line.strip().replace("\t", " ")
             reader = csv.reader([parted], delimiter=self.delimiter or " ", skipinitialspace=True)
