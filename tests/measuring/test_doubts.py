@@ -63,6 +63,13 @@ def test_aliases_are_not_taken_for_a_lower_fundamental(period):
         assert measure(square, period).fundamental == pytest.approx(1, rel=1e-4)
 
 
+@pytest.mark.parametrize(("order", "ratio"), [(2, 490), (3, 200), (10, 19)])
+def test_a_weak_fundamental_is_found_down_to_the_stated_level(order, ratio):
+    with pytest.warns(Measurement.Warning, match=f"of harmonic {order};"):
+        found = measure(sine(997) + ratio * sine(997 * order), 48_000)
+    assert (found.fundamental, found.thd) == pytest.approx((997, ratio))
+
+
 def test_up_to_beyond_nyquist_stops_there():
     with pytest.warns(Measurement.Warning, match="up_to is 50, but harmonic 23"):
         found = measure(TONE, 48_000, up_to=50)

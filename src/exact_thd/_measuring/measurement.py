@@ -81,12 +81,13 @@ def measure(
     Hann weight, so the record needs two cycles but no whole number of them. The harmonics that
     stand clear of the noise are counted, or with ``up_to`` all from the second to that one.
 
-    The fundamental is found even when a harmonic is up to 500 times stronger. Give
-    ``fundamental``, in hertz and within 5 %, to choose another line, as when hum is the loudest.
+    The fundamental is found even when a harmonic is stronger: 500 times for the second, 200 for
+    the third, 20 for the tenth. A weaker line is taken for hum or a spur. Give ``fundamental``, in
+    hertz and within 5 %, to choose the line yourself, as when hum is the loudest.
 
-    Uneven ``times``, in seconds, are fitted as they stand. Stamps that are even but for rounding
-    are taken as even. Where a simulator has crowded its steps into sharp edges, the samples are
-    joined by straight lines.
+    Uneven ``times``, in seconds, are fitted as they stand, up to the harmonic that the longer steps
+    resolve. Stamps that are even but for rounding are taken as even. Where a simulator has crowded
+    its steps into sharp edges, the samples are joined by straight lines.
 
     A doubtful result carries warnings, and a record with no steady tone raises ``ValueError``.
     The limits are 50 million samples and harmonic 20,000.
