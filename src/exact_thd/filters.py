@@ -3,6 +3,7 @@
 Parameters are read as in ``waves``; for ``closed_form`` a symbol stands for a positive number.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -138,7 +139,7 @@ def from_scipy(system: Any, fundamental: Parameter = 1) -> Filter:
     result = Filter(factors, call_text("filters.from_scipy", text, fundamental=rate))
     if not surely_analog and _looks_digital(top, bottom):
         raise ValueError(
-            "system looks like a digital low-pass filter; design with analog=True, or if it is "
+            "system looks like a digital filter; design with analog=True, or if it is "
             "analog, wrap it in scipy.signal.lti"
         )
     for factor in factors[len(top) :]:
@@ -266,14 +267,18 @@ def _sections(values: Any, name: str) -> list[tuple[sp.Expr, ...]]:
 
 
 def _looks_digital(top: list[tuple[sp.Expr, ...]], bottom: list[tuple[sp.Expr, ...]]) -> bool:
-    """Whether, read in ``z``, this is a stable low-pass with its zeros on the unit circle."""
+    """Whether, read in ``z``, this is a design like SciPy's: stable, with a peak gain of 1, and
+    with as many zeros as poles, all mirrored in the unit circle."""
     zeros, poles = (sum(len(p) - 1 for p in side) for side in (top, bottom))
-    mirrored = all(min(p) > 0 and abs(p[0] / p[-1] - 1) < 1e-9 for p in top)
-    if not (0 < zeros == poles and mirrored):
+    if not (0 < zeros == poles and all(abs(abs(p[0] / p[-1]) - 1) < 1e-9 for p in top)):
         return False
-    passband = sp.prod(map(sum, top)) / sp.prod(map(sum, bottom))
-    stable = all(abs(pole) < 1 for p in bottom for pole in _placed_roots(Factor(p)))
-    return stable and bool((0.5 if poles > 1 else 0.999999) < passband < 1.000001)
+    found = [pole for p in bottom for pole in _placed_roots(Factor(p))]
+    if not all(abs(pole) < 1 for pole in found):
+        return False
+    z = np.exp(1j * np.append(np.linspace(0, np.pi, 1000), [float(p.arg()) for p in found]))
+    with np.errstate(all="ignore"):
+        b, a = (math.prod(horner([float(c) for c in p], z) for p in side) for side in (top, bottom))
+        return bool(0.999 < np.max(np.abs(b / a)) < 1.000001)
 
 
 def _placed_roots(factor: Factor) -> list[acb]:

@@ -83,6 +83,8 @@ def test_text_is_never_run(tmp_path):
         (lambda: from_scipy(signal.dlti([1], [1, 0.5])), "digital"),
         (lambda: from_scipy(signal.butter(1, 0.9)), "digital"),
         (lambda: from_scipy(signal.butter(3, 0.8)), "digital"),
+        (lambda: from_scipy(signal.butter(3, 0.8, "high")), "digital"),
+        (lambda: from_scipy(signal.cheby1(2, 1, [0.6, 0.7], "bandpass", output="zpk")), "digital"),
         (lambda: from_scipy(signal.ellip(4, 1, 40, 0.7, output="zpk")), "digital"),
         (lambda: from_scipy(([1j], [1, 1])), "complex"),
         (lambda: from_scipy(([], [-1 + 1j], 1)), "conjugate"),

@@ -31,7 +31,9 @@ OVERFLOW = """() => [document.documentElement, document.querySelector(".bd-artic
 
 
 def serious_findings(page, rules=None):
-    options = {"resultTypes": ["violations"]} | ({"runOnly": rules} if rules else {})
+    options = {"resultTypes": ["violations"], "preload": False} | (
+        {"runOnly": rules} if rules else {}
+    )
     violations = Axe().run(page, "article.bd-article", options).response["violations"]
     return [
         (violation["id"], node["html"][:150], node["failureSummary"])
