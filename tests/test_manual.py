@@ -1,5 +1,6 @@
 """The manual says what the code does, and released names stay as they were."""
 
+import doctest
 import inspect
 import re
 import shlex
@@ -55,7 +56,10 @@ def test_the_public_interface_is_the_listed_one():
 def test_each_public_name_has_a_formula_and_an_example_in_the_reference(name, thing):
     assert re.search(rf":: {re.escape(name)}\b", read("book/reference/library.md"))
     assert ".. math::" in thing.__doc__
-    assert ">>>" in thing.__doc__
+    # With no names given, as a reader who pastes it has none.
+    example = doctest.DocTestParser().get_doctest(thing.__doc__, {}, name, None, None)
+    outcome = doctest.DocTestRunner().run(example)
+    assert outcome.attempted and not outcome.failed
 
 
 @pytest.mark.parametrize("command", ["calc", "measure", "check", "build"])

@@ -18,6 +18,7 @@ class Spectrum:
     a symbolic amplitude whose sign is open keeps that sign.
 
     >>> import numpy as np
+    >>> from exact_thd import Spectrum
     >>> Spectrum(1.0, np.array([2.0]), np.array([0.0])).sample([0, 0.5])
     array([ 3., -1.])
     """

@@ -44,7 +44,7 @@ def inline(text: str) -> str:
     parts = re.split(r"(\$[^$]+\$|`[^`]+`)", text)
     for i, part in enumerate(parts):
         if i % 2 == 0:
-            parts[i] = html.escape(part)
+            parts[i] = html.escape(part).replace(" %", "\u00a0%")
         elif part[0] == "$":
             parts[i] = math(part[1:-1])
         else:

@@ -109,7 +109,7 @@ def _errata(group: str) -> Callable[[Ledger], str]:
 
 
 def _erratum(entry: Entry) -> str:
-    parts = {"Our copy": "prints", "What holds": "holds", "Why": "cause"}
+    parts = {"Printed": "prints", "What holds": "holds", "Why": "cause"}
     terms = "".join(
         f"<dt>{name}</dt><dd>{inline(entry[key])}</dd>" for name, key in parts.items() if entry[key]
     )
