@@ -52,7 +52,7 @@ def test_the_public_interface_is_the_listed_one():
     assert sorted(interface()) == read("tests/interface.txt").splitlines()
 
 
-@pytest.mark.parametrize(("name", "thing"), public(exact_thd))
+@pytest.mark.parametrize(("name", "thing"), list(public(exact_thd)))
 def test_each_public_name_has_a_formula_and_an_example_in_the_reference(name, thing):
     assert re.search(rf":: {re.escape(name)}\b", read("book/reference/library.md"))
     assert ".. math::" in thing.__doc__
