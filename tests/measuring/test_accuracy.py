@@ -184,6 +184,15 @@ def test_steps_that_vary_once_a_cycle(tones, period, cycles):
     assert measure(tones({1: 1, 3: 0.01}, times), times=times).thd == pytest.approx(0.01, rel=1e-8)
 
 
+@pytest.mark.parametrize("period", [9, 16, 30])
+def test_exactly_two_cycles_of_uneven_steps(tones, period):
+    even = clock(2 * period, period)
+    times = even + 0.1 / (2 * np.pi) * np.sin(2 * np.pi * even + 1)
+    found = measure(tones({1: 1}, times), times=times)
+    assert found.fundamental == pytest.approx(1, rel=1e-9)
+    assert found.thd_n < 1e-9
+
+
 def test_random_times_with_repeats(tones):
     times = np.random.default_rng(0).uniform(5, 11, 600)
     times = np.sort(np.concatenate([times, times[:20]]))

@@ -144,6 +144,7 @@ SAVINGS = {
     "blank rows": lambda text: text.replace("0\n", "0\n\n,,\n"),
     "trailing separators": lambda text: text.replace("\n", ",,\n"),
     "a footer": lambda text: text + "\nEnd of data\n\x1a",
+    "a DOS end mark": lambda text: text + "\x1a",
     "upper case": str.upper,
     "true minus signs": lambda text: text.replace(",-", ",−"),
 }
@@ -168,6 +169,7 @@ def test_encodings(save, rows, encoding):
         ("Time (ms),V", 1e3),
         ("TIME [MS],V", 1e3),
         ("time_us,V", 1e6),
+        ("TimeMs,V", 1e3),
         ("t/μs,V", 1e6),
         ("TIME (ΜS),V", 1e6),
         ("Zeit in ns,V", 1e9),
@@ -300,6 +302,7 @@ SOUNDS = [
     {"format": "WAV", "subtype": "FLOAT", "endian": "BIG"},
     {"format": "WAVEX", "subtype": "DOUBLE"},
     {"format": "RF64", "subtype": "PCM_32"},
+    {"format": "W64", "subtype": "PCM_24"},
 ]
 
 
@@ -312,8 +315,9 @@ def test_wav(save, rows, layout):
 
 @pytest.mark.parametrize("layout", SOUNDS)
 def test_a_truncated_wav(save, rows, layout):
-    with pytest.raises(ValueError, match="truncated: it ends at byte 1,500 of"):
-        read_capture(save(sound(rows, **layout)[:1500]))
+    whole = sound(rows, **layout)
+    with pytest.raises(ValueError, match=f"truncated: it ends at byte 1,500 of {len(whole):,}"):
+        read_capture(save(whole[:1500]))
 
 
 def test_size_limits(save, rows, clean, monkeypatch):

@@ -18,7 +18,8 @@ from exact_thd._measuring.records import Floats
 from exact_thd._measuring.table import Table, read_table
 
 MAX_BYTES = 2_000_000_000
-_SOUND = (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC", b"FORM")
+# How each kind of sound file begins, and where it states its size.
+_SOUND = {b"RIFF": "<4xI", b"RIFX": ">4xI", b"FORM": ">4xI", b"RF64": "<20xQ", b"riff": "<16xQ"}
 # Instruments that follow SCPI write 9.9e37 for a sample beyond their range.
 _OVERRANGE = 9e37
 
@@ -106,7 +107,7 @@ def read_capture(
             if size > MAX_BYTES:
                 raise ValueError(f"the file has more than {MAX_BYTES:,} bytes, which is the limit")
             stream.seek(0)
-            if stream.peek(4).startswith(_SOUND) and b"\0" in stream.peek(64)[:64]:
+            if stream.peek(4)[:4] in (*_SOUND, b"fLaC") and b"\0" in stream.peek(64)[:64]:
                 _pick_run(run, ["the only one"])
                 return _from_sound(stream, size, channel, rate, window)
             return _from_table(read_table(stream, decimal), channel, rate, run, unit, window)
@@ -124,17 +125,15 @@ def _from_sound(
     import soundfile
 
     head = stream.peek(32)[:32].ljust(32, b"\0")
-    layout = {b"RIFF": "<4xI", b"RIFX": ">4xI", b"FORM": ">4xI", b"RF64": "<20xQ"}.get(head[:4])
-    promised = struct.unpack_from(layout, head)[0] if layout else 0
+    promised = struct.unpack_from(_SOUND[head[:4]], head)[0] if head[:4] in _SOUND else 0
+    total = promised if head[:4] == b"riff" else promised + 8
     try:
         with soundfile.SoundFile(stream) as sound:
             if sound.frames > MAX_SAMPLES:
                 raise ValueError(f"the file has more than {MAX_SAMPLES:,} samples, the limit")
             # A recorder that writes to a pipe leaves the size at about the largest it can hold.
             if size < promised < 0x7FFF0000:
-                raise ValueError(
-                    f"the file is truncated: it ends at byte {size:,} of {promised + 8:,}"
-                )
+                raise ValueError(f"the file is truncated: it ends at byte {size:,} of {total:,}")
             names = [str(n + 1) for n in range(sound.channels)]
             sides = [["left"], ["right"]] if sound.channels == 2 else [[]] * sound.channels
             place = _pick_channel(channel, names, sides)
@@ -155,10 +154,7 @@ def _from_table(
     unit: str | None,
     window: tuple[float, float],
 ) -> Capture:
-    if len(table.values) < MIN_SAMPLES:
-        raise ValueError(
-            f"the file has {len(table.values)} rows of numbers: too few for a waveform"
-        )
+    _require_enough(len(table.values))
     meaning = columns.interpret(table, rate_given=rate is not None)
     labels = [meaning.labels[place] for place in meaning.channels]
     names = [label[0] if label else str(n + 1) for n, label in enumerate(labels)]
@@ -170,8 +166,7 @@ def _from_table(
 
     def column(place: int, rows: slice) -> Floats:
         values = table.values[rows, place].copy()
-        bad = ~np.isfinite(values) | ((values > _OVERRANGE) & (values < 1e38))
-        bad |= (values < -_OVERRANGE) & (values > -1e38)
+        bad = ~np.isfinite(values) | ((abs(values) > _OVERRANGE) & (abs(values) < 1e38))
         if bad.any():
             line, at = int(table.lines[rows][bad.argmax()]), table.columns[place]
             text = table.faults.get((line, at), str(values[bad.argmax()]))
@@ -185,8 +180,9 @@ def _from_table(
         scale = columns.TIME_UNITS[unit] if unit else columns.seconds_per_unit(table, label)
         times = column(meaning.time, rows) * scale
     else:
-        origin, step = (0.0, 1 / rate) if rate else columns.stated_clock(table)
-        if not step or step < 0:
+        origin = 0.0 if rate else columns.setting(table, "start|x ?origin")
+        step = 1 / rate if rate else columns.setting(table, columns.INTERVAL)
+        if step <= 0:
             raise ValueError("the file has no time base; give the sample rate in hertz (--rate)")
         counts = np.arange(rows.stop - rows.start, dtype=float)
         if meaning.index is not None:
@@ -194,7 +190,7 @@ def _from_table(
         times = origin + (counts - counts[0]) * step
     if (back := np.diff(times) < 0).any():
         raise ValueError(f"time runs backwards at line {table.lines[rows][back.argmax() + 1]}")
-    if (stated := columns.stated_length(table) or 0) > len(table.values) + 2:
+    if (stated := columns.setting(table, "record ?length")) > len(table.values) + 2:
         note = (
             f"the file may be truncated: it has {len(table.values)} rows of a stated {stated:.0f}"
         )
@@ -247,9 +243,13 @@ def _listing(items: list[str]) -> str:
     return ", ".join(items[:12]) + ", …" * (len(items) > 12)
 
 
+def _require_enough(count: int) -> None:
+    if count < MIN_SAMPLES:
+        raise ValueError(f"the file has too few samples for a waveform: {count}")
+
+
 def _within(times: Floats, window: tuple[float, float]) -> slice:
-    if len(times) < MIN_SAMPLES:
-        raise ValueError(f"the file has {len(times)} samples: too few for a waveform")
+    _require_enough(len(times))
     kept = slice(int(times.searchsorted(window[0])), int(times.searchsorted(window[1], "right")))
     if kept.stop - kept.start < MIN_SAMPLES:
         raise ValueError(

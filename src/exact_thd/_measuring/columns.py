@@ -13,9 +13,8 @@ _SPELLINGS = [("milli", "m"), ("micro", "u"), ("nano", "n"), ("pico", "p"), ("μ
 _TIME = re.compile(r"time|second|zeit|temps|tempo|tiempo|(?<![a-z(])(t|x|sec)(?![a-z\d])")
 _NAMED_TIME = re.compile(r"^time|^(t|x|x-axis) \W?[mμunp]?s(econds?)?\W?$")
 _INDEX = re.compile(r"(sequence|index|idx|samples?|points?|n|no|nr|id|row|#)\b")
-_INTERVAL = re.compile(r"increment|x ?increment|sampl(e|ing) ?(interval|period)|delta ?t|dt")
+INTERVAL = r"increment|x ?increment|sampl(e|ing) ?(interval|period)|delta ?t|dt"
 _SAMPLE = re.compile(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?|[-+]?0")
-_LENGTH = re.compile(r"record ?length")
 
 
 def fold(text: str) -> str:
@@ -45,7 +44,7 @@ def interpret(table: Table, *, rate_given: bool) -> Columns:
     """Time is the column named so, or else the first that rises, after any that counts the rows."""
     labels = _labels(table)
     values, names = table.values, [fold(" ".join(label)) for label in labels]
-    has_interval = any(_INTERVAL.fullmatch(fold(cell)) for row in table.header for cell in row)
+    has_interval = any(re.fullmatch(INTERVAL, fold(cell)) for row in table.header for cell in row)
     time = index = None
     rest = list(range(values.shape[1]))
     while len(rest) > 1 and time is None:
@@ -107,7 +106,7 @@ def seconds_per_unit(table: Table, label: list[str]) -> float:
     """The time column's unit, from its label or from a line of settings; seconds if none."""
     above = fold(" ".join(" ".join(row) for row in table.header + table.settings))
     stated = re.findall(r"(?:horizontal units?|time(?: units?| in)?)\W+(\w+)", above)
-    words = [word for text in label for word in re.findall(r"[^\W\d_]+", _unrun(text))]
+    words = [word for text in label for word in re.findall(r"(?i)^time|[^\W\d_]+", text)]
     units = [unit for word in words if (unit := unit_of(word))]
     odd = re.search(r"[(\[][^)\]]+[)\]]|[^\x00-\x7f]s\b|\b(min|minutes|hours)\b", " ".join(label))
     # A µ that was saved in an unknown code page must not leave its s to pass for seconds.
@@ -121,26 +120,13 @@ def seconds_per_unit(table: Table, label: list[str]) -> float:
     return min((TIME_UNITS[unit] for unit in units), default=1.0)
 
 
-def _unrun(text: str) -> str:
-    return re.sub(r"(?i)^time", "time ", text)
-
-
-def stated_clock(table: Table) -> tuple[float, float | None]:
-    """The start and the step that the header gives for a table that has no times."""
-    return _setting(table, re.compile("start|x ?origin")) or 0.0, _setting(table, _INTERVAL)
-
-
-def stated_length(table: Table) -> float | None:
-    return _setting(table, _LENGTH)
-
-
-def _setting(table: Table, key: re.Pattern[str]) -> float | None:
-    """The plain number beside or below a key in the header."""
+def setting(table: Table, key: str) -> float:
+    """The plain number beside or below the pattern ``key`` in the header; 0 if there is none."""
     rows = table.header + table.settings
     for row, below in zip(rows, [*rows[1:], []], strict=False):
         for place, cell in enumerate(row):
-            if key.fullmatch(fold(cell).rstrip(":")):
+            if re.fullmatch(key, fold(cell).rstrip(":")):
                 for text in [*row[place + 1 : place + 2], *below[place : place + 1] * (place > 0)]:
                     if re.fullmatch(r"(analog:)?[-+]?\d+([.,]\d*)?(e[-+]?\d+)?", fold(text)):
                         return float(text.rpartition(":")[2].replace(",", "."))
-    return None
+    return 0.0

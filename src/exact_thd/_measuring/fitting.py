@@ -76,9 +76,8 @@ class Fit:
     def level(self, cycles: Floats) -> Floats:
         """The residual's amplitude at any frequencies."""
         amplitudes, spacing = self.spectrum
-        return amplitudes.take(np.round(cycles / spacing).astype(np.intp), mode="clip").astype(
-            float
-        )
+        bins = np.round(cycles / spacing).astype(np.intp)
+        return amplitudes.take(bins, mode="clip").astype(float)
 
     @cached_property
     def skirts(self) -> Floats:

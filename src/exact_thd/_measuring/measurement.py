@@ -203,7 +203,8 @@ def _require_tone(fit: Fit, given: float | None, span: float) -> None:
         )
     if not clear:
         raise ValueError("the record is not periodic: no tone stands clear of the noise")
-    if fit.cycles < period.MIN_CYCLES:
+    # An even record's length includes the step after its last sample; an uneven one's does not.
+    if fit.cycles * (1 + isinstance(fit.record, Uneven) / fit.record.size) < period.MIN_CYCLES:
         raise ValueError(
             f"the record is not periodic, or is too short: it holds about {fit.cycles:.1f} cycles "
             f"of {hertz:.4g} Hz, and two are needed"

@@ -260,5 +260,5 @@ class _Rows:
 
         others = {shape(line) for line in last[:-1]}
         cut = len(others) == 1 and not last[-1].endswith("\n") and shape(last[-1]) < min(others)
-        if cut and re.fullmatch(r"[-+\d.,;|eE\s\"]*\S\s*", last[-1]):
+        if cut and re.fullmatch(r"[-+\d.,;|eE\s\"]*\S\s*", last[-1].translate(_TIDY)):
             raise ValueError(f"the file is truncated: line {number} stops at {last[-1][-40:]!r}")
