@@ -84,6 +84,13 @@ def test_harmonics_past_the_limit_are_owned_up_to():
         measure(sine(1, times) + 0.005 * sine(30_000, times), 100_000)
 
 
+def test_harmonics_that_the_longer_steps_miss_are_owned_up_to():
+    times = np.cumsum(np.random.default_rng(0).uniform(1, 10, 600) ** 2)
+    times *= 4 / times[-1]
+    with pytest.warns(Measurement.Warning, match="longer steps resolve no harmonic past"):
+        measure(sine(1, times) + 0.02 * sine(3, times) + 0.01 * sine(60, times), times=times)
+
+
 REFUSED = {
     "noise": (NOISE, {}, "no tone stands clear"),
     "silence": (np.full(100, 2.5), {}, "silent: all 100 samples are 2.5"),

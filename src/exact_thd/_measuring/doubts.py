@@ -51,6 +51,7 @@ def doubts(
         _unsteady(fit, counted, distortion, tail, hertz, start)
         or _stranger(fit, first, distortion, tail, hertz, given)
         or (None if tail or up_to else _spiky(fit, first, distortion))
+        or (None if tail or up_to else _sparse(fit, first, distortion))
         or (None if fit.top == 1 else _noisy(fit, counted, distortion, up_to))
     ):
         yield cause
@@ -150,6 +151,17 @@ def _spiky(fit: Fit, first: float, distortion: float) -> str | None:
     return (
         f"spikes, or edges that jitter or are aliased, leave {percent(fit.leftover / first)} of "
         "the fundamental outside the harmonics; the true THD may be as high as the THD+N"
+    )
+
+
+def _sparse(fit: Fit, first: float, distortion: float) -> str | None:
+    """A residual that may be harmonics which only the short steps of an uneven record resolve."""
+    crowded = fit.top < min(fit.record.size / fit.cycles / 3 - 1, MAX_HARMONIC)
+    if not crowded or fit.leftover < max(0.15 * distortion, 1e-4 * first):
+        return None
+    return (
+        f"the longer steps resolve no harmonic past {fit.top}, and {percent(fit.leftover / first)} "
+        "of the fundamental is left over, as noise or higher harmonics; take shorter steps"
     )
 
 
