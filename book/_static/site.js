@@ -16,7 +16,8 @@ function markScrollers() {
       formula.classList.add("xt-long");
     }
   }
-  for (const box of document.querySelectorAll("div.math, span.xt-long, .bd-article pre")) {
+  const boxes = "div.math, span.xt-long, .bd-article pre, .pst-scrollable-table-container";
+  for (const box of document.querySelectorAll(boxes)) {
     if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
   }
 }
