@@ -70,6 +70,19 @@ def test_a_weak_fundamental_is_found_down_to_the_stated_level(order, ratio):
     assert (found.fundamental, found.thd) == pytest.approx((997, ratio))
 
 
+def test_two_cycles_of_hum_are_a_tone_and_no_unsteadiness():
+    with pytest.warns(Measurement.Warning, match="^a tone near 5"):
+        found = measure((TONE + 10 * sine(50))[:2000], 48_000, fundamental=1000)
+    assert (found.thd, len(found.warnings)) == (pytest.approx(0.01, rel=1e-3), 1)
+
+
+def test_an_aliased_wave_in_step_has_the_samples_of_a_band_limited_one():
+    aliased = np.sign(sine(1000, T + 1e-6))
+    with pytest.warns(Measurement.Warning, match="aliased into it; if the signal has none"):
+        found = measure(aliased, 48_000)
+    assert found.spectrum.sample(1000 * T) == pytest.approx(aliased, abs=1e-8)
+
+
 def test_up_to_beyond_nyquist_stops_there():
     with pytest.warns(Measurement.Warning, match="up_to is 50, but harmonic 23"):
         found = measure(TONE, 48_000, up_to=50)
@@ -93,6 +106,11 @@ def test_harmonics_that_the_longer_steps_miss_are_owned_up_to():
 
 REFUSED = {
     "noise": (NOISE, {}, "no tone stands clear"),
+    "a short aliased square": (
+        np.sign(sine(1 / 9.5, np.arange(24) + 0.1)),
+        {},
+        "aliases in these 24 samples.*more cycles or a higher sample rate",
+    ),
     "silence": (np.full(100, 2.5), {}, "silent: all 100 samples are 2.5"),
     "step": (T > 0.1, {}, "not periodic"),
     "chirp": (sine(1000, T + T**2), {}, "not periodic"),

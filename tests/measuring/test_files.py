@@ -95,9 +95,48 @@ def test_ngspice_repeats_of_time_are_no_channels(save, rows):
 @pytest.mark.parametrize("form", ["{a:.8e}", "{n},{a:.8f}", "{a:.8f},{b:.8f}"])
 def test_values_alone_need_a_rate(save, rows, form):
     path = save(body(form, rows))
-    with pytest.raises(ValueError, match=r"no time base.*--rate"):
+    with pytest.raises(ValueError, match=r"no column holds times.*--rate"):
         read_capture(path)
     assert result(path, rate=48_000) == ("1", 300, 997, 0.02)
+
+
+@pytest.mark.parametrize("filler", ["", '""', "# overload"])
+def test_a_skipped_line_among_values_alone_may_be_a_lost_sample(save, rows, filler):
+    lines = body("{a}", rows).splitlines()
+    path = save("\n".join([*lines[:150], filler, *lines[150:]]))
+    with pytest.warns(Measurement.Warning, match="line 151 holds no sample.*lost"):
+        assert result(path, rate=48_000) == ("1", 300, 997, 0.02)
+    assert result(path, rate=48_000, stop=0.0031) == ("1", 149, 997, 0.02)
+
+
+def test_values_alone_with_blank_lines_that_hide_nothing(save, rows):
+    text = "V\n\n" + body("{a}\n", rows) + "\n\nMean,0.01\n"
+    assert result(save(text), rate=48_000) == ("V", 300, 997, 0.02)
+
+
+@pytest.mark.parametrize("mark", ["#N/A", "NaN", "#DIV/0!"])
+def test_a_marked_loss_among_values_alone_is_a_gap(save, rows, mark):
+    lines = body("{a}", rows).splitlines()
+    lines[150] = mark
+    with pytest.raises(ValueError, match=f"gap at line 151: column 1 holds '{mark}'"):
+        read_capture(save("\n".join(lines)), rate=48_000)
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "pattern"),
+    [
+        ("Freq.\tV(out)\n", "{t:.6e}\t({a:.6e}dB,{b:.6e}°)", "'Freq.', not time.*AC sweep"),
+        ("Freq.\tV(out)\n", "{t:.6e}\t{a:.6e},{b:.6e}", "'Freq.', not time.*AC sweep"),
+        ("Index  frequency  v(out)\n", "{n}\t{t:.6e}\t{a:.6e},\t{b:.6e}", "AC sweep"),
+        ("f (kHz),Gain\n", "{t},{a}", "a spectrum"),
+        ("time,V\n", "-{t},{a}", "time runs backwards at line 3; sort"),
+        ("", "-{t},{a}", "time runs backwards at line 2; sort"),
+        ("Day,Price\n", "2024-01-05,{a}", "no column holds times: line 2 reads '2024-01-05 0.0'"),
+    ],
+)
+def test_a_table_that_is_no_waveform_is_told_why(save, rows, header, form, pattern):
+    with pytest.raises(ValueError, match=pattern):
+        read_capture(save(header + body(form, rows), encoding="cp1252"))
 
 
 def test_a_rising_sawtooth_is_not_time(save):
@@ -144,6 +183,7 @@ SAVINGS = {
     "blank rows": lambda text: text.replace("0\n", "0\n\n,,\n"),
     "trailing separators": lambda text: text.replace("\n", ",,\n"),
     "a footer": lambda text: text + "\nEnd of data\n\x1a",
+    "statistics below": lambda text: text + "\nMean,0.01,0.02\nMax,1\nPoints,300,,7\n# rms,0.7\n",
     "a DOS end mark": lambda text: text + "\x1a",
     "upper case": str.upper,
     "true minus signs": lambda text: text.replace(",-", ",−"),
@@ -161,6 +201,34 @@ def test_ways_of_saving(save, clean, name):
 def test_encodings(save, rows, encoding):
     text = "Time (µs),Entrée\n" + "".join(f"{1e6 * t:.5f},{a:.8f}\n" for t, a, _ in rows)
     assert result(save(text, encoding=encoding)) == ("Entrée", 300, 997, 0.02)
+
+
+@pytest.mark.parametrize(
+    ("header", "encoding"),
+    [
+        ("Time (µs),Größe", "cp850"),
+        ("Χρόνος [μs],Τάση", "cp1253"),
+        ("時間(μs),電圧", "cp932"),
+        ("时间/μs,电压", "gbk"),
+        ("시간 (μs),전압", "cp949"),
+        ("時間 (μsec),電壓", "cp950"),
+        ("Horizontal Units,μs\nTime,電圧", "cp932"),
+        ("時間us,電圧", "utf-8"),
+        ("Temps après (µs),Entrée", "cp1252"),
+    ],
+)
+def test_a_micro_sign_settles_the_code_page(save, rows, header, encoding):
+    text = header + "\n" + "".join(f"{1e6 * t!r},{a!r}\n" for t, a, _ in rows)
+    assert result(save(text, encoding=encoding)) == (header.rpartition(",")[2], 300, 997, 0.02)
+
+
+def test_a_channel_is_not_taken_for_the_time_unit(save, rows):
+    assert result(save("Time,Us\n" + body("{t},{a}", rows))) == ("Us", 300, 997, 0.02)
+
+
+def test_a_stated_interval_keeps_its_unit(save, rows):
+    text = "Sample Interval,20.833333,us\nCH1\n" + body("{a}", rows)
+    assert result(save(text)) == ("CH1", 300, 997, 0.02)
 
 
 @pytest.mark.parametrize(
@@ -189,9 +257,20 @@ def test_a_unit_after_a_space_in_a_table_parted_by_spaces(save, rows):
     assert result(save(text)) == ("V", 300, 997, 0.02)
 
 
-@pytest.mark.parametrize(("unit", "encoding"), [("ticks", "ascii"), ("µs", "cp437"), ("μs", "gbk")])
-def test_an_unknown_time_unit_is_not_guessed(save, rows, unit, encoding):
-    text = f"Time ({unit}),V\n" + "".join(f"{1e6 * t!r},{a!r}\n" for t, a, _ in rows)
+@pytest.mark.parametrize(
+    ("header", "encoding"),
+    [
+        ("Time (ticks)", "ascii"),
+        ("Time (?s)", "ascii"),
+        ("Time \ufffds", "utf-8"),
+        ("time_min", "ascii"),
+        ("Время мкс", "cp1251"),
+        ("时间/微秒", "utf-8"),
+        ("Horizontal Units,?s\nTime", "ascii"),
+    ],
+)
+def test_an_unknown_time_unit_is_not_guessed(save, rows, header, encoding):
+    text = f"{header},V\n" + "".join(f"{1e6 * t!r},{a!r}\n" for t, a, _ in rows)
     path = save(text, encoding=encoding)
     with pytest.raises(ValueError, match="--time-unit"):
         read_capture(path)
@@ -320,12 +399,19 @@ def test_a_truncated_wav(save, rows, layout):
         read_capture(save(whole[:1500]))
 
 
+@pytest.mark.parametrize("end", ["\n", "\r", "\r\n"])
+def test_too_many_rows_are_refused_before_any_is_read(save, monkeypatch, end):
+    monkeypatch.setattr(table_module, "MAX_SAMPLES", 3000)
+    assert len(read_capture(save(f"V{end}" + f"0.5{end}" * 3000), rate=1).samples) == 3000
+    monkeypatch.delattr(table_module, "Dialect")
+    with pytest.raises(ValueError, match="more than 3,000 rows"):
+        read_capture(save(f"0.5{end}" * 6000))
+
+
 def test_size_limits(save, rows, clean, monkeypatch):
     monkeypatch.setattr(capture_module, "MAX_SAMPLES", 299)
-    monkeypatch.setattr(table_module, "MAX_SAMPLES", 299)
-    for content in (clean, sound(rows, format="WAV")):
-        with pytest.raises(ValueError, match="more than 299"):
-            read_capture(save(content))
+    with pytest.raises(ValueError, match="more than 299"):
+        read_capture(save(sound(rows, format="WAV")))
     monkeypatch.setattr(capture_module, "MAX_BYTES", 1000)
     with pytest.raises(ValueError, match="more than 1,000 bytes"):
         read_capture(save(clean))

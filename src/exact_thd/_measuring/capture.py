@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exact_thd._measuring import columns
 from exact_thd._measuring.doubts import MeasurementWarning
@@ -183,13 +184,19 @@ def _from_table(
         origin = 0.0 if rate else columns.setting(table, "start|x ?origin")
         step = 1 / rate if rate else columns.setting(table, columns.INTERVAL)
         if step <= 0:
-            raise ValueError("the file has no time base; give the sample rate in hertz (--rate)")
+            raise ValueError(
+                f"no column holds times: line {table.lines[0]} reads "
+                f"{' '.join(table.first).strip()[:60]!r}; if the file is a waveform with no time "
+                "base, give the sample rate in hertz (--rate)"
+            )
         counts = np.arange(rows.stop - rows.start, dtype=float)
         if meaning.index is not None:
             counts = column(meaning.index, rows)
         times = origin + (counts - counts[0]) * step
     if (back := np.diff(times) < 0).any():
-        raise ValueError(f"time runs backwards at line {table.lines[rows][back.argmax() + 1]}")
+        advice = "; sort the rows so that it rises" if back.mean() > 0.1 else ""
+        line = table.lines[rows][back.argmax() + 1]
+        raise ValueError(f"time runs backwards at line {line}{advice}")
     if (stated := columns.setting(table, "record ?length")) > len(table.values) + 2:
         note = (
             f"the file may be truncated: it has {len(table.values)} rows of a stated {stated:.0f}"
@@ -197,7 +204,21 @@ def _from_table(
         warnings.warn(note, MeasurementWarning, stacklevel=3)
     kept = _within(times, window)
     samples = column(place, slice(rows.start + kept.start, rows.start + kept.stop))
+    if clock is None:
+        _doubt_skipped(table.lines[rows][kept])
     return Capture(samples, times[kept], names[chosen], tuple(names))
+
+
+def _doubt_skipped(lines: NDArray[np.int64]) -> None:
+    """A spreadsheet saves an empty cell as a blank line, and only times could show the loss."""
+    steps = np.diff(lines)
+    if len(skips := np.flatnonzero(steps > steps.min())):
+        more = f" (and {len(skips) - 1:,} more like it)" * (len(skips) > 1)
+        note = (
+            f"line {lines[skips[0]] + steps.min()}{more} holds no sample and was skipped; if a "
+            "sample was lost there, the result is wrong, and the file has no times to show it"
+        )
+        warnings.warn(note, MeasurementWarning, stacklevel=4)
 
 
 def _run_rows(table: Table, clock: int | None, run: int | None) -> slice:
@@ -205,8 +226,10 @@ def _run_rows(table: Table, clock: int | None, run: int | None) -> slice:
     starts = {0: "", **{row: text for row, text in table.runs.items() if row < len(table.values)}}
     if clock is not None:
         stamps = table.values[:, clock]
-        again = (stamps[1:] < stamps[:-1]) & (stamps[1:] <= stamps[0] + abs(stamps[1] - stamps[0]))
-        starts = {int(row) + 1: "" for row in np.flatnonzero(again) if row >= MIN_SAMPLES} | starts
+        falls = np.flatnonzero(stamps[1:] < stamps[:-1]) + 1
+        again = falls[stamps[falls] <= stamps[0] + abs(stamps[1] - stamps[0])]
+        if np.diff(falls, prepend=0).min(initial=MIN_SAMPLES) >= MIN_SAMPLES:
+            starts = dict.fromkeys(again.tolist(), "") | starts
     rows = sorted(starts)
     at = _pick_run(run, [starts[row] or f"from line {table.lines[row]}" for row in rows])
     return slice(*[*rows, len(table.values)][at : at + 2])

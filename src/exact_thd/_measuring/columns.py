@@ -13,7 +13,13 @@ _SPELLINGS = [("milli", "m"), ("micro", "u"), ("nano", "n"), ("pico", "p"), ("μ
 _TIME = re.compile(r"time|second|zeit|temps|tempo|tiempo|(?<![a-z(])(t|x|sec)(?![a-z\d])")
 _NAMED_TIME = re.compile(r"^time|^(t|x|x-axis) \W?[mμunp]?s(econds?)?\W?$")
 _INDEX = re.compile(r"(sequence|index|idx|samples?|points?|n|no|nr|id|row|#)\b")
+_FREQUENCY = re.compile(r"freq|[fx]?\W*[kmg]?hz")
 INTERVAL = r"increment|x ?increment|sampl(e|ing) ?(interval|period)|delta ?t|dt"
+_STATED_UNIT = re.compile(r"(?:(?:horizontal|x) ?units?|time(?: ?units?| in)?)[ :=(\[]+([^ \d]+)")
+# A µ that was lost in saving must not leave its s to pass for seconds.
+_GARBLED_UNIT = re.compile(r"(?<![a-z])[^\0->@-\x7fμ]s(ec|\b)")
+# Anything in brackets, a second word in another script, or a unit longer than the second.
+_OTHER_UNIT = re.compile(r"[(\[].+[)\]]|\w[ ,/_]+[^\0-\x7f]|(?<![a-z])(min|minutes|h|hours|days)\b")
 _SAMPLE = re.compile(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?|[-+]?0")
 
 
@@ -47,15 +53,22 @@ def interpret(table: Table, *, rate_given: bool) -> Columns:
     has_interval = any(re.fullmatch(INTERVAL, fold(cell)) for row in table.header for cell in row)
     time = index = None
     rest = list(range(values.shape[1]))
-    while len(rest) > 1 and time is None:
+    while time is None:
         place, name = rest[0], names[rest[0]]
-        steps = np.diff(values[:100_000, place])
+        steps = np.diff(values[:, place])
         steps = steps[np.isfinite(steps)]
+        # A column that never rises is time in reverse, which is refused once its rows are known.
+        steps = steps if (steps > 0).any() else -steps
         falls = np.sum(steps < 0)
         if falls > 0.1 * len(steps) or np.sum(steps > 0) <= 0.15 * len(steps):
             break
-        if name.startswith("freq"):
-            raise ValueError(f"its first column is {labels[place][0]!r}: this is a spectrum")
+        if _FREQUENCY.match(name):
+            raise ValueError(
+                f"it runs over {labels[place][0]!r}, not time: this is a spectrum or an AC sweep; "
+                "export a waveform, or a transient analysis"
+            )
+        if len(rest) == 1:
+            break
         counting = np.mean(steps == 1) > 0.9 and index is None
         if counting and (has_interval or not _TIME.search(name.removeprefix("x"))):
             index = rest.pop(0)
@@ -88,7 +101,8 @@ def _labels(table: Table) -> list[list[str]]:
             continue
         if row[0].isdecimal() and not any(row[1:]):
             continue
-        if sum(map(bool, row)) < len(row) - (len(row) > 1 and not row[0]):
+        # ngspice gives the two columns of a complex number one name.
+        if sum(map(bool, row)) < len(row) - (len(row) > 1 and not row[0]) and row[0] != "Index":
             break
         if rows and not (_TIME.search(fold(" ".join(row))) or fold(row[0]) in ("source", "")):
             break
@@ -104,20 +118,24 @@ def _labels(table: Table) -> list[list[str]]:
 
 def seconds_per_unit(table: Table, label: list[str]) -> float:
     """The time column's unit, from its label or from a line of settings; seconds if none."""
-    above = fold(" ".join(" ".join(row) for row in table.header + table.settings))
-    stated = re.findall(r"(?:horizontal units?|time(?: units?| in)?)\W+(\w+)", above)
-    words = [word for text in label for word in re.findall(r"(?i)^time|[^\W\d_]+", text)]
-    units = [unit for word in words if (unit := unit_of(word))]
-    odd = re.search(r"[(\[][^)\]]+[)\]]|[^\x00-\x7f]s\b|\b(min|minutes|hours)\b", " ".join(label))
-    # A µ that was saved in an unknown code page must not leave its s to pass for seconds.
-    garbled = re.search(r"(?![µμΜ])[^\x00-\x7f][sS]\b|\?[sS]\b", " ".join(label))
-    if garbled or (odd and not units):
-        raise ValueError(
-            f"the unit of its time column {' '.join(label)!r} is unknown; give time_unit "
-            f"(--time-unit {'|'.join(TIME_UNITS)})"
-        )
-    units = units or [unit for word in stated if (unit := unit_of(word))]
-    return min((TIME_UNITS[unit] for unit in units), default=1.0)
+    # In a row that names every column, the word after "Time" is the name of a channel.
+    rows = [
+        row
+        for row in table.header + table.settings
+        if not ("time" in map(fold, row) and sum(map(bool, row)) == len(table.columns))
+    ]
+    above = fold(" ".join(" ".join(row) for row in rows))
+    for text in [" ".join(label), *_STATED_UNIT.findall(above)]:
+        words = re.findall(r"^time|[a-zμ]+", fold(text))
+        units = [TIME_UNITS[unit] for word in words if (unit := unit_of(word))]
+        if _GARBLED_UNIT.search(fold(text)) or (_OTHER_UNIT.search(fold(text)) and not units):
+            raise ValueError(
+                f"the unit of its times, in {text!r}, is unknown; give time_unit "
+                f"(--time-unit {'|'.join(TIME_UNITS)})"
+            )
+        if units:
+            return min(units)
+    return 1.0
 
 
 def setting(table: Table, key: str) -> float:
@@ -128,5 +146,6 @@ def setting(table: Table, key: str) -> float:
             if re.fullmatch(key, fold(cell).rstrip(":")):
                 for text in [*row[place + 1 : place + 2], *below[place : place + 1] * (place > 0)]:
                     if re.fullmatch(r"(analog:)?[-+]?\d+([.,]\d*)?(e[-+]?\d+)?", fold(text)):
-                        return float(text.rpartition(":")[2].replace(",", "."))
+                        unit = unit_of("".join(row[place + 2 : place + 3])) or "s"
+                        return float(text.rpartition(":")[2].replace(",", ".")) * TIME_UNITS[unit]
     return 0.0

@@ -43,7 +43,7 @@ def doubts(
     elif tail and (up_to is None or fit.top < MAX_HARMONIC):
         yield (
             f"the harmonics are still strong at number {fit.top}, {ceiling}; any higher ones are "
-            "missing from the THD, or aliased into it"
+            "missing from the THD, or aliased into it; if the signal has none, the THD stands"
         )
 
     # Each cause below also shows as the later ones do, so only the first is named.
@@ -112,7 +112,9 @@ def _loudest(fit: Fit) -> tuple[float, float]:
 
 
 def _is_tone(fit: Fit, line: float, order: float) -> bool:
-    return abs(order - round(order)) * fit.cycles > 2.5 and line > 0.4 * fit.leftover
+    # Beside a harmonic, a line may be that harmonic wavering; beside DC, only the slowest is drift.
+    apart = abs(order - round(order)) * fit.cycles
+    return apart > (2.5 if round(order) else 1.5) and line > 0.4 * fit.leftover
 
 
 def _stranger(
@@ -134,11 +136,18 @@ def _stranger(
         return f"the record is not periodic: it drifts by about {percent(2 * line / first)}"
     if not (below or _is_tone(fit, line, order) or order > fit.top + 0.5):
         return None
+    tone = (
+        f"a tone near {order * fit.cycles * hertz:.4g} Hz, {percent(line / first)} of the "
+        "fundamental, is no harmonic, so it counts in THD+N but not in THD"
+    )
     return (
-        f"the record is not periodic at {fit.cycles * hertz:.6g} Hz: a tone near "
-        f"{order * fit.cycles * hertz:.4g} Hz, {percent(line / first)} of the fundamental, counts "
-        "in THD+N but not in THD"
-    ) + ("" if given else "; if it is your fundamental, say so (--fundamental)")
+        tone
+        if given
+        else (
+            f"the record is not periodic at {fit.cycles * hertz:.6g} Hz: {tone}; if it is your "
+            "fundamental, say so (--fundamental)"
+        )
+    )
 
 
 def _spiky(fit: Fit, first: float, distortion: float) -> str | None:

@@ -202,7 +202,10 @@ def _require_tone(fit: Fit, given: float | None, span: float) -> None:
             "fundamental out to have it found"
         )
     if not clear:
-        raise ValueError("the record is not periodic: no tone stands clear of the noise")
+        raise ValueError(
+            f"no tone stands clear of the noise and aliases in these {fit.record.size:,} samples: "
+            "the record is not periodic, or needs more cycles or a higher sample rate"
+        )
     # An even record's length includes the step after its last sample; an uneven one's does not.
     if fit.cycles * (1 + isinstance(fit.record, Uneven) / fit.record.size) < period.MIN_CYCLES:
         raise ValueError(

@@ -23,6 +23,9 @@ from exact_thd._measuring.measurement import MAX_SAMPLES
 from exact_thd._measuring.records import Floats
 
 _BATCH = 20_000
+_HEAD = 2000
+# Two-byte pages come first, because half of their µ can be the µ of a one-byte page.
+_CODE_PAGES = ["cp932", "gbk", "cp949", "cp950", "cp1252", "cp1253", "cp850"]
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -33,6 +36,7 @@ _MARKS = [
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,'’ ]\d{3})+(\.\d*)?")
 _MISSING = re.compile(r"[-+]?(nan|inf|infinity|n/?a|null|none|#\S+[!?a])", re.IGNORECASE)
+_WORD = re.compile(r"[#*]|[^\W\d]")
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _TIDY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\x1a": "", "\0": ""})
 _SWAP = str.maketrans(",.", ".,")
@@ -46,6 +50,8 @@ class Table:
     lines: NDArray[np.int64]
     columns: list[int]
     header: list[list[str]]
+    # The cells of the first row of samples.
+    first: list[str] = field(default_factory=list)
     # What some instruments list beside the first rows.
     settings: list[list[str]] = field(default_factory=list)
     # The row at which each stepped run starts, and its label.
@@ -89,9 +95,10 @@ class Dialect:
 def read_table(stream: io.BufferedReader, decimal: str | None) -> Table:
     """Read a binary stream. Every complaint is a ValueError that names its line."""
     start = stream.read(2**16)
-    stream.seek(0)
-    with io.TextIOWrapper(stream, _encoding(start), errors="replace") as text:
-        head = list(islice(text, 2000))
+    encoding = _encoding(start)
+    _check_length(stream, b"\n" if b"\n" in start else b"\r")
+    with io.TextIOWrapper(stream, encoding, errors="replace") as text:
+        head = list(islice(text, _HEAD))
         filled = [line for line in head if line.strip(' \t\n,;|"\0\x1a')]
         if not filled:
             raise ValueError("the file is empty")
@@ -100,6 +107,17 @@ def read_table(stream: io.BufferedReader, decimal: str | None) -> Table:
         seen = Counter(column for line in sample for column in dialect.numeric(line))
         columns = sorted(column for column in seen if seen[column] >= 0.3 * max(seen.values()))
         return _Rows(dialect, columns).read(chain(head, text))
+
+
+def _check_length(stream: io.BufferedReader, line_end: bytes) -> None:
+    """Counting lines takes a small part of the time that reading them does."""
+    stream.seek(0)
+    count = 0
+    while block := stream.read(2**20):
+        count += int(np.count_nonzero(np.frombuffer(block, np.uint8) == line_end[0]))
+        if count > MAX_SAMPLES + _HEAD:
+            raise ValueError(f"the file has more than {MAX_SAMPLES:,} rows, which is the limit")
+    stream.seek(0)
 
 
 def _encoding(start: bytes) -> str:
@@ -114,8 +132,10 @@ def _encoding(start: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:
-        # Digits are the same in every code page, so a wrong guess can spoil only a name.
-        return "cp1252"
+        # Digits are the same in every code page, so only the µ of a unit needs the right one.
+        micro = re.compile(r"(?<![a-z])μ ?s(ec|ek|(?![a-z]))", re.IGNORECASE)
+        fitting = (page for page in _CODE_PAGES if micro.search(start.decode(page, "replace")))
+        return next(fitting, "cp1252")
     return "utf-8"
 
 
@@ -130,7 +150,7 @@ def _dialect(lines: list[str], sample: list[str], decimal: str | None) -> Dialec
     marks = [decimal] if decimal else [".", ","]
     scores = {
         (dialect := Dialect(delimiter, mark)): score(dialect)
-        for delimiter in [",", ";", "\t", "|", None]
+        for delimiter in ["\t"] * ("\t" in sample[0]) + [",", ";", "\t", "|", None]
         for mark in marks
         if not delimiter == mark == "," or any('"' in line for line in sample)
     }
@@ -189,8 +209,6 @@ class _Rows:
                 places = places[[bool(row) for row in rows]]
             else:
                 self.count += len(batch)
-            if self.count > MAX_SAMPLES:
-                raise ValueError(f"the file has more than {MAX_SAMPLES:,} rows, which is the limit")
             values.append(block)
             lines.append(places)
             number, last = number + len(batch), (last + batch[-30:])[-30:]
@@ -232,8 +250,9 @@ class _Rows:
             return None
         if self.count < 50 and self.columns[0] > 1 and cells[0]:
             table.settings.append(cells[:2])
-        if all(value is None for value in row) or cells in table.header:
-            # A remark may close the file, and a header may be repeated; no text may part the rows.
+        remark = _WORD.match(wanted[0]) or all(value is None for value in row)
+        if cells in table.header or (remark and not _MISSING.fullmatch(wanted[0])):
+            # Remarks may close the file, and a header may be repeated; no text may part the rows.
             if not (cells in table.header or text[0] in "#*" or self.stray):
                 self.stray = number, text
             return None
@@ -247,6 +266,7 @@ class _Rows:
         for column, cell, value in zip(self.columns, wanted, row, strict=True):
             if value is None and len(table.faults) < 10_000:
                 table.faults[number, column] = cell
+        table.first = table.first or cells
         self.count += 1
         return [math.nan if value is None else value for value in row]
 
