@@ -25,6 +25,7 @@ def test_the_report_says_which_channel(command, save, clean):
     code, out, err = command(save(clean), "--channel", "ch2")
     assert (code, err) == (0, "")
     assert "CH2 (of CH1, CH2" in out
+    assert "300 samples, 0.00625 s, 6.23 cycles" in out
     assert "997 Hz" in out
     assert "5 %  (-26.02 dB)" in out
 
@@ -82,6 +83,16 @@ def test_names_stay_text(command, save, clean, tmp_path):
     assert "a $x^$.csv" in picture
     assert "Counted harmonics" in picture
     assert "<b>" not in picture
+
+
+def test_the_plotted_spectrum_meets_the_harmonics(command, save, tones, tmp_path, monkeypatch):
+    figures = []
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda f, *a, **k: figures.append(f))
+    samples = tones({997: 1, 23 * 997: 0.01}, np.arange(2000) / 48_000)
+    path = save("".join(f"{sample:.9f}\n" for sample in samples))
+    command(path, "--rate", "48k", "--plot", tmp_path / "plot.png")
+    hertz, levels = figures[0].axes[-1].lines[0].get_data()
+    assert np.interp([997, 23 * 997], hertz, levels) == pytest.approx([0, -40], abs=0.2)
 
 
 def test_the_plot_never_overwrites_the_capture(command, save, clean, tmp_path):

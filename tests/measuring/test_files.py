@@ -131,7 +131,9 @@ def test_a_marked_loss_among_values_alone_is_a_gap(save, rows, mark):
         ("f (kHz),Gain\n", "{t},{a}", "a spectrum"),
         ("time,V\n", "-{t},{a}", "time runs backwards at line 3; sort"),
         ("", "-{t},{a}", "time runs backwards at line 2; sort"),
-        ("Day,Price\n", "2024-01-05,{a}", "no column holds times: line 2 reads '2024-01-05 0.0'"),
+        ("Day,Price\n", "2024-01-05,{a}", "no column holds times .line 2 reads '2024-01-05,0.0'"),
+        ("Title: amp\nDate: today\nPlotname: Transient\n", "{n}\t{t}\n\t{a}", "SPICE raw.*wrdata"),
+        ("t,V\n", "{t},{a} V", "no channel of plain numbers .line 2 reads '0.0,0.0 V'"),
     ],
 )
 def test_a_table_that_is_no_waveform_is_told_why(save, rows, header, form, pattern):
@@ -226,6 +228,17 @@ def test_a_channel_is_not_taken_for_the_time_unit(save, rows):
     assert result(save("Time,Us\n" + body("{t},{a}", rows))) == ("Us", 300, 997, 0.02)
 
 
+def test_whole_milliseconds_are_no_index(save, rows):
+    assert result(save("ms,V\n" + body("{n},{a}", rows))) == ("V", 300, 20.77, 0.02)
+
+
+def test_times_rounded_too_far_need_a_rate(save, rows):
+    path = save("t,V\n" + body("{t:.3f},{a}", rows))
+    with pytest.raises(ValueError, match=r"too few digits.*--rate"):
+        result(path)
+    assert result(path, rate=48_000) == ("V", 300, 997, 0.02)
+
+
 def test_a_stated_interval_keeps_its_unit(save, rows):
     text = "Sample Interval,20.833333,us\nCH1\n" + body("{a}", rows)
     assert result(save(text)) == ("CH1", 300, 997, 0.02)
@@ -238,6 +251,10 @@ def test_a_stated_interval_keeps_its_unit(save, rows):
         ("TIME [MS],V", 1e3),
         ("time_us,V", 1e6),
         ("TimeMs,V", 1e3),
+        ("timestampMs,V", 1e3),
+        ("tms,V", 1e3),
+        ("Time (micro seconds),V", 1e6),
+        ("Time unit,ms\nt,V", 1e3),
         ("t/μs,V", 1e6),
         ("TIME (ΜS),V", 1e6),
         ("Zeit in ns,V", 1e9),
@@ -264,6 +281,8 @@ def test_a_unit_after_a_space_in_a_table_parted_by_spaces(save, rows):
         ("Time (?s)", "ascii"),
         ("Time \ufffds", "utf-8"),
         ("time_min", "ascii"),
+        ("Time (1e-6 s)", "ascii"),
+        ("Time (100 ns)", "ascii"),
         ("Время мкс", "cp1251"),
         ("时间/微秒", "utf-8"),
         ("Horizontal Units,?s\nTime", "ascii"),
@@ -359,6 +378,7 @@ def test_fewer_rows_than_the_header_states(save, rows):
         (b"Time,CH1\n", "no table of numbers"),
         (b"Dear reader,\nhere are 3 things.\nNone is\na waveform.\n", "no table of numbers"),
         (bytes(range(256)) * 9, "neither WAV nor text"),
+        (b"0.25,0.5," * 500, "each sample needs a line of its own"),
         (b"t,v\n0,1.5\n1,2.5\n", "too few"),
         (b"Freq,Gain\n" + b"".join(b"%d,0.5\n" % 2**n for n in range(20)), "a spectrum"),
         (b"time\n" + b"".join(b"0.%d\n" % n for n in range(10)), "times but no channel"),

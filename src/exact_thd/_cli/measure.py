@@ -114,13 +114,17 @@ def _level(ratio: float) -> str:
 def _report(capture: "Capture", found: "Measurement") -> str:
     ratios = found.amplitudes / found.amplitudes[0]
     strongest = sorted(sorted(ratios[1:].nonzero()[0] + 1, key=lambda n: -ratios[n])[:_LISTED])
+    counted = f"counted up to {found.highest}" if found.highest > 1 else "none above the noise"
+    if (ratios[1:] > 0).sum() > _LISTED:
+        counted += f"; the {_LISTED} strongest follow, and --json gives all"
+    seconds = found.cycles / found.fundamental
     rows = [
         ("Channel", _channel(capture)),
-        ("Record", f"{len(capture.samples):,} samples, {found.cycles:.2f} cycles"),
+        ("Record", f"{len(capture.samples):,} samples, {seconds:.4g} s, {found.cycles:.2f} cycles"),
         ("Fundamental", f"{found.fundamental:.9g} Hz, amplitude {found.amplitudes[0]:.6g}"),
         ("THD", _level(found.thd)),
         ("THD+N", _level(found.thd_n)),
-        ("Harmonics", f"counted up to {found.highest}" if found.highest > 1 else "none found"),
+        ("Harmonics", counted),
         *((f"{n + 1:>9}", _level(ratios[n])) for n in strongest),
     ]
     return "\n".join(f"{name:<13}{value}" for name, value in rows)

@@ -9,7 +9,7 @@ import numpy as np
 
 from exact_thd._measuring import Capture, Measurement
 from exact_thd._measuring.records import Even, Floats
-from exact_thd._measuring.timebase import cell_means
+from exact_thd._measuring.timebase import cell_means, even_step
 
 _FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _BLUE, _ORANGE = "#0072B2", "#D55E00"
@@ -46,7 +46,7 @@ def draw(target: Path, title: str, capture: Capture, found: Measurement, notes: 
         axes = figure.subplot_mosaic([["record", "cycles"], ["spectrum", "spectrum"]])
         figure.suptitle(
             f"{textwrap.fill(title[:200], 80)}\nTHD {100 * found.thd:.4g} %, "
-            f"THD+N {100 * found.thd_n:.4g} %, fundamental {found.fundamental:.7g} Hz"
+            f"THD+N {100 * found.thd_n:.4g} %, fundamental {EngFormatter('Hz')(found.fundamental)}"
         )
         middle = (times[0] + times[-1]) / 2
         near = np.abs(times - middle) <= 1 / found.fundamental
@@ -61,11 +61,14 @@ def draw(target: Path, title: str, capture: Capture, found: Measurement, notes: 
 
         first, orders = found.amplitudes[0], 1 + np.flatnonzero(found.amplitudes)
         shown = (np.clip(1.2 * found.highest, 10, 100) + 0.5) * found.fundamental
-        count = min(len(samples), 2**21)
-        levels = cell_means((samples - found.dc) / first, times, 2 * count)
+        levels, count = (samples - found.dc) / first, len(samples)
+        # Joining samples by straight lines dims the top of the spectrum, so even ones are spared.
+        if not even_step(times):
+            levels = cell_means(levels, times, 2 * min(count, 2**21))
         amplitudes, spacing = Even(levels).spectrum(levels)
-        hertz = np.arange(len(amplitudes)) * spacing / (times[-1] - times[0])
-        part = hertz <= min(shown, hertz[-1] / 2)
+        cycles = np.arange(len(amplitudes)) * spacing
+        hertz = cycles * found.fundamental / found.cycles
+        part = (hertz <= shown) & (cycles <= count / 2)
         trace = 20 * np.log10(np.maximum(amplitudes[part], 1e-9, dtype=float))
         lines = 20 * np.log10(found.amplitudes[orders - 1] / first)
         spectrum = axes["spectrum"]

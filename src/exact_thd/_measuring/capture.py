@@ -185,9 +185,8 @@ def _from_table(
         step = 1 / rate if rate else columns.setting(table, columns.INTERVAL)
         if step <= 0:
             raise ValueError(
-                f"no column holds times: line {table.lines[0]} reads "
-                f"{' '.join(table.first).strip()[:60]!r}; if the file is a waveform with no time "
-                "base, give the sample rate in hertz (--rate)"
+                f"no column holds times ({table.first}); if this is a waveform with no time base, "
+                "give the sample rate in hertz (--rate)"
             )
         counts = np.arange(rows.stop - rows.start, dtype=float)
         if meaning.index is not None:

@@ -16,8 +16,8 @@ _INDEX = re.compile(r"(sequence|index|idx|samples?|points?|n|no|nr|id|row|#)\b")
 _FREQUENCY = re.compile(r"freq|[fx]?\W*[kmg]?hz")
 INTERVAL = r"increment|x ?increment|sampl(e|ing) ?(interval|period)|delta ?t|dt"
 _STATED_UNIT = re.compile(r"(?:(?:horizontal|x) ?units?|time(?: ?units?| in)?)[ :=(\[]+([^ \d]+)")
-# A µ that was lost in saving must not leave its s to pass for seconds.
-_GARBLED_UNIT = re.compile(r"(?<![a-z])[^\0->@-\x7fμ]s(ec|\b)")
+# Neither a µ that was lost in saving nor a factor may leave its s to pass for seconds.
+_FALSE_UNIT = re.compile(r"(?<![a-z])[^\0->@-\x7fμ]s(ec|\b)|\d ?[mμunp]?s(ec|\b)")
 # Anything in brackets, a second word in another script, or a unit longer than the second.
 _OTHER_UNIT = re.compile(r"[(\[].+[)\]]|\w[ ,/_]+[^\0-\x7f]|(?<![a-z])(min|minutes|h|hours|days)\b")
 _SAMPLE = re.compile(r"[-+]?\d*[.,]\d+([eE][-+]?\d+)?|[-+]?0")
@@ -53,24 +53,26 @@ def interpret(table: Table, *, rate_given: bool) -> Columns:
     has_interval = any(re.fullmatch(INTERVAL, fold(cell)) for row in table.header for cell in row)
     time = index = None
     rest = list(range(values.shape[1]))
-    while time is None:
+    while rest and time is None:
         place, name = rest[0], names[rest[0]]
         steps = np.diff(values[:, place])
         steps = steps[np.isfinite(steps)]
         # A column that never rises is time in reverse, which is refused once its rows are known.
         steps = steps if (steps > 0).any() else -steps
         falls = np.sum(steps < 0)
-        if falls > 0.1 * len(steps) or np.sum(steps > 0) <= 0.15 * len(steps):
+        # Stamps with too few digits stand still for many rows, and so does a logic level.
+        least = 0 if _TIME.search(name) and not falls else 0.15 * len(steps)
+        if falls > 0.1 * len(steps) or np.sum(steps > 0) <= least:
             break
         if _FREQUENCY.match(name):
             raise ValueError(
                 f"it runs over {labels[place][0]!r}, not time: this is a spectrum or an AC sweep; "
                 "export a waveform, or a transient analysis"
             )
-        if len(rest) == 1:
+        if len(rest) == 1 and (falls or rate_given):
             break
         counting = np.mean(steps == 1) > 0.9 and index is None
-        if counting and (has_interval or not _TIME.search(name.removeprefix("x"))):
+        if counting and (has_interval or not (_TIME.search(name.lstrip("x")) or unit_of(name))):
             index = rest.pop(0)
             continue
         # With no name, a column that keeps falling back is a sawtooth, or time in several runs.
@@ -84,7 +86,7 @@ def interpret(table: Table, *, rate_given: bool) -> Columns:
         stamps = values[:, time]
         rest = [p for p in rest if not np.array_equal(values[:, p], stamps, equal_nan=True)]
     if not rest:
-        raise ValueError("the file has times but no channel")
+        raise ValueError(f"the file has times but no channel of plain numbers ({table.first})")
     return Columns(time, index, rest, labels)
 
 
@@ -126,9 +128,10 @@ def seconds_per_unit(table: Table, label: list[str]) -> float:
     ]
     above = fold(" ".join(" ".join(row) for row in rows))
     for text in [" ".join(label), *_STATED_UNIT.findall(above)]:
-        words = re.findall(r"^time|[a-zμ]+", fold(text))
+        joined = re.sub(r"(milli|micro|nano|pico|μ)[ _-]", r"\1", fold(text))
+        words = re.findall(r"^time(?:stamp)?|^t(?=.s$)|[a-zμ]+", joined)
         units = [TIME_UNITS[unit] for word in words if (unit := unit_of(word))]
-        if _GARBLED_UNIT.search(fold(text)) or (_OTHER_UNIT.search(fold(text)) and not units):
+        if _FALSE_UNIT.search(joined) or (_OTHER_UNIT.search(joined) and not units):
             raise ValueError(
                 f"the unit of its times, in {text!r}, is unknown; give time_unit "
                 f"(--time-unit {'|'.join(TIME_UNITS)})"

@@ -229,6 +229,11 @@ def _clock(size: int, rate: Any, times: Any) -> tuple[Floats | None, float, floa
             raise ValueError(f"times has {len(stamps)} values, but samples has {size}")
         timebase.check(stamps)
         start, step = float(stamps[0]), timebase.even_step(stamps)
+        if not step and np.mean(stamps[1:] == stamps[:-1]) > 0.6:
+            raise ValueError(
+                "times has too few digits, so most samples share a stamp; give the sample rate in "
+                "hertz instead (--rate)"
+            )
         seconds, span = (None, size * step) if step else (stamps, float(stamps[-1]) - start)
     if not 1e-100 < span < 1e100:
         raise ValueError(f"{'rate' if times is None else 'times'} makes the record {span:g} s long")

@@ -19,7 +19,7 @@ from itertools import chain, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from exact_thd._measuring.measurement import MAX_SAMPLES
+from exact_thd._measuring.measurement import MAX_SAMPLES, MIN_SAMPLES
 from exact_thd._measuring.records import Floats
 
 _BATCH = 20_000
@@ -50,8 +50,8 @@ class Table:
     lines: NDArray[np.int64]
     columns: list[int]
     header: list[list[str]]
-    # The cells of the first row of samples.
-    first: list[str] = field(default_factory=list)
+    # The first row of samples, as a message quotes it.
+    first: str = ""
     # What some instruments list beside the first rows.
     settings: list[list[str]] = field(default_factory=list)
     # The row at which each stepped run starts, and its label.
@@ -102,6 +102,12 @@ def read_table(stream: io.BufferedReader, decimal: str | None) -> Table:
         filled = [line for line in head if line.strip(' \t\n,;|"\0\x1a')]
         if not filled:
             raise ValueError("the file is empty")
+        if any(line.startswith("Plotname:") for line in filled[:9]):
+            raise ValueError(
+                "this is a SPICE raw file; use Export data as text in LTspice, or wrdata in ngspice"
+            )
+        if len(filled) < MIN_SAMPLES and len(filled[-1]) > 1000:
+            raise ValueError("the file is a few long lines; each sample needs a line of its own")
         sample = filled[len(filled) // 2 :]
         dialect = _dialect(filled, sample[:: max(1, len(sample) // 200)], decimal)
         seen = Counter(column for line in sample for column in dialect.numeric(line))
@@ -266,7 +272,7 @@ class _Rows:
         for column, cell, value in zip(self.columns, wanted, row, strict=True):
             if value is None and len(table.faults) < 10_000:
                 table.faults[number, column] = cell
-        table.first = table.first or cells
+        table.first = table.first or f"line {number} reads {line.strip()[:60]!r}"
         self.count += 1
         return [math.nan if value is None else value for value in row]
 
