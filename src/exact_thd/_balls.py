@@ -1,6 +1,7 @@
 """Ball arithmetic: numbers that carry a proven error bound, at a precision that rises on demand."""
 
 import math
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
@@ -16,6 +17,7 @@ FLOAT_BITS = 1200  # What cancels this far is below the smallest float.
 ZERO_BITS = 40_000  # What cancels this far, by over 10,000 digits, is taken for zero.
 MAX_BITS = 200_000
 
+_TURNS = threading.RLock()  # python-flint has one precision for all threads.
 _FUNCTIONS = {sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.asin, sp.acos}
 _FUNCTIONS |= {sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.asinh, sp.acosh, sp.atanh}
 
@@ -23,12 +25,13 @@ _FUNCTIONS |= {sp.atan, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.asinh, sp.acosh, 
 @contextmanager
 def precision(bits: int, terms: int | None = None) -> Iterator[None]:
     """Work with ``bits`` of precision and power series of ``terms`` terms, then put both back."""
-    saved = ctx.prec, ctx.cap
-    ctx.prec, ctx.cap = bits, terms or ctx.cap
-    try:
-        yield
-    finally:
-        ctx.prec, ctx.cap = saved
+    with _TURNS:
+        saved = ctx.prec, ctx.cap
+        ctx.prec, ctx.cap = bits, terms or ctx.cap
+        try:
+            yield
+        finally:
+            ctx.prec, ctx.cap = saved
 
 
 def refine(attempt: Callable[[], T | None], wanted: int = 0) -> T:

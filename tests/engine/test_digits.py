@@ -1,5 +1,7 @@
 """Every digit is certain, however extreme the case, and zeros are exact."""
 
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import flint
@@ -162,3 +164,16 @@ def test_global_precision_is_neither_used_nor_changed():
     assert (flint.ctx.prec, flint.ctx.cap) == before
     with mpmath.workdps(100):
         assert_digits(found, mpmath.sqrt(mpmath.zeta(2) - 1), 80)
+
+
+def test_threads_do_not_disturb_each_others_precision():
+    pulses, stages = [waves.pulse(j / 41) for j in range(1, 41)], [*map(butterworth, range(1, 41))]
+    interval, before = sys.getswitchinterval(), (flint.ctx.prec, flint.ctx.cap)
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(8) as pool:
+            together = list(pool.map(thd, pulses, stages))
+    finally:
+        sys.setswitchinterval(interval)
+    assert together == list(map(thd, pulses, stages))
+    assert (flint.ctx.prec, flint.ctx.cap) == before
