@@ -8,6 +8,17 @@ function openLinkedEntry() {
   entry.scrollIntoView({ behavior: "instant" });
 }
 
+// A browser may break a line after any formula, and so leave its full stop on the next.
+function keepPunctuation() {
+  for (const formula of document.querySelectorAll("span.math")) {
+    const next = formula.nextSibling;
+    const marks = next?.nodeType === Node.TEXT_NODE && next.data.match(/^[.,;:?!)]+/);
+    if (!marks) continue;
+    next.splitText(marks[0].length);
+    formula.append(next);
+  }
+}
+
 // Whatever is too wide for its box must scroll there, by keyboard too.
 function markScrollers() {
   for (const formula of document.querySelectorAll("span.math:not(.xt-long)")) {
@@ -38,6 +49,7 @@ addEventListener("toggle", markScrollers, true);
 addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   await document.fonts.ready;
+  keepPunctuation();
   markScrollers();
   openLinkedEntry();
   document.documentElement.dataset.typeset = "done";
