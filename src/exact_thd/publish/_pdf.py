@@ -1,5 +1,6 @@
 """Print the whole book to one PDF. ``make pdf`` runs this module."""
 
+import shutil
 import sys
 from pathlib import Path
 
@@ -34,7 +35,11 @@ def print_book(book: Book, target: Path) -> None:
         page = chromium.new_page(viewport={"width": 822, "height": 1200}, reduced_motion="reduce")
         page.set_default_timeout(300_000)
         page.emulate_media(media="print")
-        page.goto(address + Path(book.pages()[0]).with_suffix(".html").as_posix())
+        # Sphinx writes the page in its first chapter's folder, but links it as if from the top.
+        shutil.copy(site / Path(book.pages()[0]).with_suffix(".html"), site / "whole.html")
+        page.goto(address + "whole.html")
+        if not page.evaluate("'MathJax' in window && 'markScrollers' in window"):
+            raise BookError("the page to print did not load its scripts")
         page.wait_for_selector(TYPESET, state="attached")
         page.evaluate(_PREPARE)
         content = page.pdf(
