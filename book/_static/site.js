@@ -27,10 +27,20 @@ function markScrollers() {
       formula.classList.add("xt-long");
     }
   }
-  const boxes = "div.math, span.xt-long, .bd-article pre, .pst-scrollable-table-container";
-  for (const box of document.querySelectorAll(boxes)) {
+  for (const box of document.querySelectorAll("span.xt-long, .bd-article pre")) {
     if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
   }
+  markHiddenParts(document);
+}
+
+// A table or an equation can look whole when it is not, so it says that there is more.
+function markHiddenParts(root) {
+  const boxes = [...root.querySelectorAll("div.math, .xt-scroll, .pst-scrollable-table-container")];
+  const hidden = boxes.map((box) => box.scrollWidth - box.clientWidth);
+  boxes.forEach((box, i) => {
+    if (hidden[i] > 0) box.tabIndex = 0;
+    box.classList.toggle("xt-more", hidden[i] > 12);
+  });
 }
 
 // On a phone, a centred equation would waste the width of its number on the left. This runs
@@ -46,6 +56,9 @@ document.addEventListener(
 addEventListener("hashchange", openLinkedEntry);
 addEventListener("resize", markScrollers);
 addEventListener("toggle", markScrollers, true);
+for (const type of ["input", "change"]) {
+  addEventListener(type, ({ target }) => markHiddenParts(target.closest(".xt-explorer") ?? target));
+}
 addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   await document.fonts.ready;

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from exact_thd.companion import Correction, Qualification, check, record
@@ -54,3 +56,19 @@ def test_text_stays_text(shown):
     record("a-eq-1", "<script>", check.holds("<b>", "<i>", "$a<b$", "`<u>`", agrees=True))
     page = shown[0][0]["text/html"]
     assert not any(tag in page for tag in ("<script>", "<b>", "<i>", "<u>", "a<b"))
+
+
+@pytest.mark.parametrize(
+    ("lead", "line"),
+    [
+        (check.digits("a", "-48.3 %", -0.4834, "sum"), "printed −48.3\xa0% · computed −48.34\xa0%"),
+        (check.close("a", 0.001, 0.001 - 2e-15, "sum"), "printed 0.001 · computed 0.001"),
+        (check.close("a", [1, 2], [1, 2], "sum"), "worst of 2: printed 2 · computed 2"),
+        (check.close("a", -2j, -2j, "sum"), "printed −2.0i · computed −2.0i"),
+        (check.holds("a", "none", "5 Hz", "sum", agrees=True), "printed: none · computed: 5\xa0Hz"),
+    ],
+)
+def test_the_closed_line_reads_right(shown, lead, line):
+    record("a-eq-1", "title", lead)
+    glance = re.search('xt-glance">(.*)</summary>', shown[0][0]["text/html"])[1]
+    assert re.sub("<.*?>", "", glance) == line

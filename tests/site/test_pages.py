@@ -114,6 +114,15 @@ def test_a_notebook_downloads_ready_to_run(visit):
     assert not any(cell.get("outputs") for cell in cells)
 
 
+def test_a_table_that_a_phone_cuts_off_says_so(visit):
+    page = visit("book/blagouchine/precision.html")
+    table = page.locator(".xt-explorer .xt-scroll")
+    assert "xt-more" not in table.get_attribute("class")
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.locator(".xt-explorer input").press("End")
+    assert "xt-more" in table.get_attribute("class")
+
+
 def test_the_contents_open_on_a_phone(visit):
     page = visit("book/intro.html", viewport={"width": 390, "height": 800})
     page.locator(".bd-header-article .primary-toggle").click()

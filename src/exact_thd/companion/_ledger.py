@@ -14,7 +14,9 @@ KINDS = {"eq": "equation", "table": "table", "fig": "figure", "claim": "claim"}
 SIGNS = {"reproduced": "✓", "redrawn": "✓", "qualified": "△", "corrected": "≠", "failed": "✗"}
 
 _ID = re.compile(rf"[a-z]+-({'|'.join(KINDS)})-([a-z0-9]+(?:-[a-z0-9]+)*)")
-_LONG = re.compile(r"\d+\.\d{8,}")
+_LONG = re.compile(r"\d+\.\d{8,}(?:e[-+]\d+)?")
+_MINUS = re.compile(r"(?<!\w)-(?= ?\d)")
+_WORST = re.compile(r"worst of [\d,]+")
 _GLANCE = 48  # the longest value, in characters, that the closed line still shows
 
 
@@ -119,13 +121,14 @@ def badge(verdict: str) -> str:
 
 
 def _value(check: dict[str, Any], side: str) -> str:
-    return math(check[f"{side}_latex"]) if check[f"{side}_latex"] else inline(check[side])
+    typeset = check[f"{side}_latex"]
+    return math(typeset) if typeset else inline(_MINUS.sub("−", check[side]))
 
 
-def _render(entry: Entry) -> str:
+def _glance(entry: Entry, drawn: bool) -> list[str]:
+    """What the closed line says of the most telling check."""
     checks = entry["checks"]
     lead = min(checks, key=lambda c: (c["agrees"] == c["expected"], c["agrees"]))
-    drawn = entry["kind"] == "figure" or entry["id"].startswith("beyond-")
     stated = "expected" if drawn else "printed"
     glance = []
     if max(len(lead["printed"]), len(lead["computed"])) <= _GLANCE:
@@ -136,9 +139,18 @@ def _render(entry: Entry) -> str:
             stated = "formula" if entry["kind"] == "equation" else "expected"
         if lead["agrees"] or short[0] != short[1]:
             sides = short
-        glance = [f"{stated} {sides[0]}", f"computed {sides[1]}"]
+        colon = ":" if sides[0][:1].isalpha() or sides[1][:1].isalpha() else ""
+        worst = f"{match[0]}: " if (match := _WORST.search(lead["method"])) else ""
+        glance = [f"{worst}{stated}{colon} {sides[0]}", f"computed{colon} {sides[1]}"]
     if len(checks) > 1 or not glance:
         glance.append(f"{len(checks)} check{'s' * (len(checks) > 1)}")
+    return glance
+
+
+def _render(entry: Entry) -> str:
+    checks = entry["checks"]
+    drawn = entry["kind"] == "figure" or entry["id"].startswith("beyond-")
+    glance = _glance(entry, drawn)
     rows = "".join(
         f"<tr><td>{inline(check['label'])}<small>{inline(check['method'])}</small></td>"
         f"<td>{_value(check, 'printed')}</td><td>{_value(check, 'computed')}</td>"

@@ -39,12 +39,17 @@ def math(latex: str) -> str:
     return f'<span class="math notranslate nohighlight">\\({html.escape(latex)}\\)</span>'
 
 
+def bind_units(text: str) -> str:
+    """``text`` with no line break allowed between a number and its unit."""
+    return re.sub(r" (?=%)|(?<=\d) (?=(?:[kM]?Hz|dB|[mμµn]?s|V|Ω|rad)\b)", "\u00a0", text)
+
+
 def inline(text: str) -> str:
     """Escape ``text`` for HTML, keeping ``$mathematics$`` and code in backticks."""
     parts = re.split(r"(\$[^$]+\$|`[^`]+`)", text)
     for i, part in enumerate(parts):
         if i % 2 == 0:
-            parts[i] = html.escape(part).replace(" %", "\u00a0%")
+            parts[i] = html.escape(bind_units(part))
         elif part[0] == "$":
             parts[i] = math(part[1:-1])
         else:

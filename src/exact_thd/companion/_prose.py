@@ -62,7 +62,9 @@ class _Printer(LatexPrinter):
 
 
 def latex(expression: Any) -> str:
-    return str(_Printer({"ln_notation": True, "inv_trig_style": "full"}).doprint(expression))
+    text = str(_Printer({"ln_notation": True, "inv_trig_style": "full"}).doprint(expression))
+    # After SymPy's space in a tuple, MathJax would set a minus sign as a subtraction.
+    return text.replace(r", \  ", r",\; ")
 
 
 def equation(*sides: Any, tag: object = None, relation: str = "=", stack: bool = False) -> None:
@@ -73,7 +75,7 @@ def equation(*sides: Any, tag: object = None, relation: str = "=", stack: bool =
     """
     first, *rest = (side if isinstance(side, str) else latex(side) for side in sides)
     if stack:
-        lines = r" \\ ".join(f"&{relation} {side}" for side in rest)
+        lines = r" \\[4pt] ".join(f"&{relation} {side}" for side in rest)
         body = rf"\begin{{aligned}} {first} {lines} \end{{aligned}}"
     else:
         body = f" {relation} ".join([first, *rest])

@@ -131,7 +131,7 @@ def equal(label: str, printed: Any, computed: Any, method: str, *, expected: boo
         identical(a, b, label) for a, b in zip(left, right, strict=True)
     )
     plain = [", ".join(map(str, side)) for side in (left, right)]
-    typeset = [r",\ ".join(map(latex, side)) for side in (left, right)]
+    typeset = [r",\; ".join(map(latex, side)) for side in (left, right)]
     return Check(label, plain[0], plain[1], method, agrees, expected, typeset[0], typeset[1])
 
 
@@ -195,4 +195,5 @@ def _show(value: Any, count: int, unit: str = "") -> str:
         if abs(z.imag) > abs(z) * mpmath.mpf(10) ** -count:
             imaginary = mpmath.nstr(abs(z.imag), count, min_fixed=-4, max_fixed=9)
             text += f" {'-' if z.imag < 0 else '+'} {imaginary}i"
+            text = re.sub(r"^0 (?:\+|(-)) ", r"\1", text)
     return f"{text} {unit}".strip()

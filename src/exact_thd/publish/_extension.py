@@ -5,6 +5,7 @@ from typing import Any
 from docutils import nodes
 from sphinx.application import Sphinx
 
+from exact_thd.companion._output import bind_units
 from exact_thd.publish._repository import launch_links
 
 
@@ -13,6 +14,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     # Mathematics inside HTML outputs is invisible to Sphinx, which would leave MathJax out.
     app.set_html_assets_policy("always")
     app.connect("doctree-read", _keep_equations_as_written)
+    app.connect("doctree-read", _keep_units_with_numbers)
     app.connect("html-page-context", _drop_unused_assets, priority=900)
     app.connect("html-page-context", _set_buttons, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
@@ -24,6 +26,12 @@ def _keep_equations_as_written(app: Sphinx, doctree: nodes.document) -> None:
         if not equation["nowrap"]:
             equation["nowrap"] = True
             equation[:] = [nodes.Text(rf"\[{equation.astext()}\]")]
+
+
+def _keep_units_with_numbers(app: Sphinx, doctree: nodes.document) -> None:
+    for text in list(doctree.findall(nodes.Text)):
+        if isinstance(text.parent, nodes.paragraph | nodes.strong):
+            text.parent.replace(text, nodes.Text(bind_units(text)))
 
 
 def _drop_unused_assets(
