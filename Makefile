@@ -9,7 +9,7 @@ book: $(READY)
 	$(BIN)/python -m exact_thd build
 
 test: $(READY)
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 lint: $(READY)
 	$(BIN)/python -m ruff check .

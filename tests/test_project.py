@@ -51,7 +51,8 @@ def test_imports_run_one_way(module):
             assert layer or top in SCIENCE | sys.stdlib_module_names, f"{module} imports {name}"
             continue
         assert LAYERS.get(part(name), 0) <= layer, f"{module} imports {name}"
-        if layer == 0 and module != "exact_thd":
+        # Measuring and the exact mathematics share nothing but the type of a spectrum.
+        if layer == 0 and module != "exact_thd" and part(name) != "_spectrum":
             assert (part(module) == "_measuring") == (part(name) == "_measuring")
 
 

@@ -16,7 +16,7 @@ PULSE = "book/blagouchine/pulse.ipynb"
             PULSE,
             "20.38 11.32",
             "20.38 11.34",
-            "blagouchine-table-1 [p = 2, μ = 0.4]: printed 11.34 %, computed 11.32",
+            "blagouchine-table-1 [p = 2, μ = 0.4]: printed 11.34 %, computed 11.31985 %",
             id="a printed cell",
         ),
         pytest.param(

@@ -1,6 +1,7 @@
 """Each notebook of _toc.yml, run through papermill as a reader would run it."""
 
 import ast
+import os
 import re
 import subprocess
 import sys
@@ -10,7 +11,7 @@ import nbformat
 import pytest
 
 from exact_thd.publish._book import Book
-from exact_thd.publish._kernel import Kernels
+from exact_thd.publish._kernel import REPEATABLE, Kernels
 from exact_thd.publish._runner import Run
 
 BOOK = Book(Path(__file__).resolve().parents[2])
@@ -51,7 +52,8 @@ def shown(run):
 def test_notebook(page, tmp_path):
     source, plain, varied = BOOK.root / page, tmp_path / "plain.ipynb", tmp_path / "varied.ipynb"
     papermill = [sys.executable, "-m", "papermill", source, plain, "--no-progress-bar"]
-    result = subprocess.run(papermill, cwd=tmp_path, capture_output=True, text=True)
+    variables = os.environ | REPEATABLE  # so that both runs round alike, to the last digit shown
+    result = subprocess.run(papermill, cwd=tmp_path, env=variables, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr[-3000:]
     first = Run(page, nbformat.read(plain, 4), 0)
     assert [entry["id"] for entry in first.entries()] == BOOK.promised_ids().get(page, [])

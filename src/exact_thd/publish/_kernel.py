@@ -16,6 +16,8 @@ from jupyter_client.manager import AsyncKernelManager
 from exact_thd.companion._output import RUNNER_VARIABLE
 
 CELL_SECONDS = 900
+# One thread and one hash order make every run add its numbers in the same order.
+REPEATABLE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
 
 # Papermill logs what the runner reports better, such as the absence of `black`.
 logging.getLogger("papermill").setLevel(logging.CRITICAL)
@@ -86,12 +88,5 @@ def _variables(scratch: str, for_site: bool) -> dict[str, str]:
     variables = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
     if search := variables.get("PYTHONPATH"):
         variables["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, search.split(os.pathsep)))
-    return variables | {
-        RUNNER_VARIABLE: str(int(for_site)),
-        # The user's own start-up scripts stay out.
-        "IPYTHONDIR": scratch,
-        # One thread and one hash order make every run add its numbers in the same order.
-        "OMP_NUM_THREADS": "1",
-        "OPENBLAS_NUM_THREADS": "1",
-        "PYTHONHASHSEED": "0",
-    }
+    # IPYTHONDIR keeps the user's own start-up scripts out.
+    return variables | REPEATABLE | {RUNNER_VARIABLE: str(int(for_site)), "IPYTHONDIR": scratch}
