@@ -166,7 +166,7 @@ Digits are counted against the paper's (38) in 80-digit arithmetic. The engine's
 {winner} on floats, with a sum written for this one case and cut off for 13 digits (its worst cell
 has {min(right_digits(cut_off, truths)):.1f}). Of the engine's floats, {rounded} of 70 are the
 nearest to the true value. SymPy's closed form {"agrees" if sympy_right else "does not agree"}
-with a direct sum, and the engine's {"does" if ours_right else "does not"}.
+with a direct sum, and the engine's {"agrees" if ours_right else "does not agree"}.
 """
 
 
