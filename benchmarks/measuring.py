@@ -113,7 +113,7 @@ def accuracy():
         if np.nanmin(errors[1:]) < errors[0] > 1e-9:
             beaten.append(f"{name} ({np.nanmin(errors[1:]):.2e} against {errors[0]:.2e})")
     verdict = (
-        f"A peer is closer on: {'; '.join(beaten)}."
+        f"Rounding aside (errors under 1e-9), a peer is closer on: {'; '.join(beaten)}."
         if beaten
         else "Rounding aside (errors under 1e-9), no peer is closer on any input."
     )
