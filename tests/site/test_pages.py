@@ -31,6 +31,8 @@ OVERFLOW = """() => [document.documentElement, document.querySelector(".bd-artic
 
 
 def serious_findings(page, rules=None):
+    # Text that is still fading in, or changing theme, has not reached its contrast.
+    page.evaluate("document.getAnimations().forEach((animation) => animation.finish())")
     options = {"resultTypes": ["violations"], "preload": False} | (
         {"runOnly": rules} if rules else {}
     )
