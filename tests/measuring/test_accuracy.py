@@ -39,7 +39,7 @@ def test_known_tones(tones, lines, count, rate, right):
 @pytest.mark.parametrize("count", [4800, 5555, 100_000])
 def test_given_fundamental_under_louder_hum(tones, count):
     samples = tones({50: 1, 1000: 0.1, 2000: 0.001}, clock(count))
-    with pytest.warns(Measurement.Warning, match=r"^a tone near (49|5\d)[^;]*not in THD$"):
+    with pytest.warns(Measurement.Warning, match=r"^a tone near (49|50)[^;]*not in THD$"):
         found = measure(samples, 48_000, fundamental=1000)
     assert found.thd == pytest.approx(0.01, rel=1e-4)
     assert found.thd_n == pytest.approx(10, rel=1e-3)

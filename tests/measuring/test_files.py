@@ -430,8 +430,10 @@ def test_too_many_rows_are_refused_before_any_is_read(save, monkeypatch, end):
 
 def test_size_limits(save, rows, clean, monkeypatch):
     monkeypatch.setattr(capture_module, "MAX_SAMPLES", 299)
-    with pytest.raises(ValueError, match="more than 299"):
-        read_capture(save(sound(rows, format="WAV")))
+    monkeypatch.setattr(table_module, "MAX_SAMPLES", 299)
+    for content in (clean, sound(rows, format="WAV")):
+        with pytest.raises(ValueError, match="more than 299"):
+            read_capture(save(content))
     monkeypatch.setattr(capture_module, "MAX_BYTES", 1000)
     with pytest.raises(ValueError, match="more than 1,000 bytes"):
         read_capture(save(clean))

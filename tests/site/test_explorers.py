@@ -39,11 +39,10 @@ def test_every_control_is_native_labelled_and_moves_the_picture_by_keyboard(visi
             control = row.locator("input[type=range], select")
             assert control.evaluate("c => c.labels[0].textContent")
             start, pictures = control.input_value(), set()
-            # The two ends alone would not do: those of a phase slider are the same angle.
-            for key in ("Home", "End", "ArrowLeft"):
+            for key in ("Home", "End"):
                 control.press(key)
                 pictures.add(picture(explorer))
-            assert len(pictures) > 1, f"{row.inner_text()} changes nothing"
+            assert len(pictures) == 2, f"{row.inner_text()} changes nothing"
             control.evaluate("(c, value) => c.value = value", start)
             control.dispatch_event("change")
 

@@ -121,9 +121,13 @@ def _check_length(stream: io.BufferedReader, line_end: bytes) -> None:
     count = 0
     while block := stream.read(2**20):
         count += int(np.count_nonzero(np.frombuffer(block, np.uint8) == line_end[0]))
-        if count > MAX_SAMPLES + _HEAD:
-            raise ValueError(f"the file has more than {MAX_SAMPLES:,} rows, which is the limit")
+        _limit_rows(count - _HEAD)
     stream.seek(0)
+
+
+def _limit_rows(count: int) -> None:
+    if count > MAX_SAMPLES:
+        raise ValueError(f"the file has more than {MAX_SAMPLES:,} rows, which is the limit")
 
 
 def _encoding(start: bytes) -> str:
@@ -215,6 +219,7 @@ class _Rows:
                 places = places[[bool(row) for row in rows]]
             else:
                 self.count += len(batch)
+            _limit_rows(self.count)
             values.append(block)
             lines.append(places)
             number, last = number + len(batch), (last + batch[-30:])[-30:]
