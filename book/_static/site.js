@@ -27,19 +27,17 @@ function markScrollers() {
       formula.classList.add("xt-long");
     }
   }
-  for (const box of document.querySelectorAll("span.xt-long, .bd-article pre")) {
-    if (box.scrollWidth > box.clientWidth) box.tabIndex = 0;
-  }
   markHiddenParts(document);
 }
 
-// A table or an equation can look whole when it is not, so it says that there is more.
+// A table or an equation can look whole when it is not, so it also says that there is more.
 function markHiddenParts(root) {
-  const boxes = [...root.querySelectorAll("div.math, .xt-scroll, .pst-scrollable-table-container")];
+  const cued = "div.math, .xt-scroll, .pst-scrollable-table-container";
+  const boxes = [...root.querySelectorAll(`${cued}, span.xt-long, .bd-article pre`)];
   const hidden = boxes.map((box) => box.scrollWidth - box.clientWidth);
   boxes.forEach((box, i) => {
     if (hidden[i] > 0) box.tabIndex = 0;
-    box.classList.toggle("xt-more", hidden[i] > 12);
+    box.classList.toggle("xt-more", hidden[i] > 12 && box.matches(cued));
   });
 }
 

@@ -167,7 +167,8 @@ def _from_table(
 
     def column(place: int, rows: slice) -> Floats:
         values = table.values[rows, place].copy()
-        bad = ~np.isfinite(values) | ((abs(values) > _OVERRANGE) & (abs(values) < 1e38))
+        sizes = abs(values)
+        bad = ~np.isfinite(values) | ((sizes > _OVERRANGE) & (sizes < 1e38))
         if bad.any():
             line, at = int(table.lines[rows][bad.argmax()]), table.columns[place]
             text = table.faults.get((line, at), str(values[bad.argmax()]))

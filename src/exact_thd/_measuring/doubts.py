@@ -140,13 +140,11 @@ def _stranger(
         f"a tone near {order * fit.cycles * hertz:.4g} Hz, {percent(line / first)} of the "
         "fundamental, is no harmonic, so it counts in THD+N but not in THD"
     )
+    if given:
+        return tone
     return (
-        tone
-        if given
-        else (
-            f"the record is not periodic at {fit.cycles * hertz:.6g} Hz: {tone}; if it is your "
-            "fundamental, say so (--fundamental)"
-        )
+        f"the record is not periodic at {fit.cycles * hertz:.6g} Hz: {tone}; if it is your "
+        "fundamental, say so (--fundamental)"
     )
 
 

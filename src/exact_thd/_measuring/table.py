@@ -158,9 +158,11 @@ def _dialect(lines: list[str], sample: list[str], decimal: str | None) -> Dialec
         return round(4 * len(good) / len(rows)), sum(good) / len(rows)
 
     marks = [decimal] if decimal else [".", ","]
+    # The first wins a tie, and a file that holds tabs is parted by them.
+    delimiters = ["\t", ",", ";"] if "\t" in sample[0] else [",", ";", "\t"]
     scores = {
         (dialect := Dialect(delimiter, mark)): score(dialect)
-        for delimiter in ["\t"] * ("\t" in sample[0]) + [",", ";", "\t", "|", None]
+        for delimiter in [*delimiters, "|", None]
         for mark in marks
         if not delimiter == mark == "," or any('"' in line for line in sample)
     }

@@ -194,6 +194,6 @@ def _show(value: Any, count: int, unit: str = "") -> str:
         text = mpmath.nstr(z.real, count, min_fixed=-4, max_fixed=9).removesuffix(".0")
         if abs(z.imag) > abs(z) * mpmath.mpf(10) ** -count:
             imaginary = mpmath.nstr(abs(z.imag), count, min_fixed=-4, max_fixed=9)
-            text += f" {'-' if z.imag < 0 else '+'} {imaginary}i"
-            text = re.sub(r"^0 (?:\+|(-)) ", r"\1", text)
+            sign = "-" if z.imag < 0 else "+"
+            text = f"{text} {sign} {imaginary}i" if z.real else f"{sign}{imaginary}i".lstrip("+")
     return f"{text} {unit}".strip()
